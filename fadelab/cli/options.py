@@ -1,0 +1,74 @@
+"""Options that several subcommands share."""
+
+import argparse
+from dataclasses import replace
+
+from fadelab.errors import InputError
+from fadelab.files.profile import load_profile
+from fadelab.files.scenario import load_scenario
+from fadelab.model.arrays import Array
+from fadelab.model.parameters import with_chamber_light
+from fadelab.model.profile import Profile
+from fadelab.model.scenario import LIMITS, MUSEUM, SCENARIOS, Conditions, Scenario
+from fadelab.model.states import ink_vector
+from fadelab.model.units import parse_time
+
+
+def add_profile(parser: argparse.ArgumentParser, required: bool = True) -> None:
+    parser.add_argument("--profile", required=required, metavar="P", help="a profile file or a built-in name")
+    parser.add_argument(
+        "--chamber-klux",
+        type=float,
+        metavar="KLX",
+        help="for a profile without a stress law: the light level of its test, so that it can follow a scenario",
+    )
+
+
+def chosen_profile(args: argparse.Namespace) -> Profile:
+    profile = load_profile(args.profile)
+    return profile if args.chamber_klux is None else with_chamber_light(profile, args.chamber_klux)
+
+
+def add_scenario(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "scenario", "Values left out are those of --scenario, or of the museum."
+    )
+    group.add_argument("--scenario", metavar="NAME|FILE", help=f"{', '.join(SCENARIOS)}, or a file")
+    group.add_argument("--lux", type=float, help="light level while lit")
+    group.add_argument("--hours-per-day", type=float, metavar="H", help="hours of light a day")
+    group.add_argument("--temp", type=float, dest="temp_c", metavar="°C", help="temperature")
+    group.add_argument("--rh", type=float, dest="rh_pct", metavar="PCT", help="relative humidity")
+
+
+def chosen_scenario(args: argparse.Namespace, profile: Profile) -> Conditions | None:
+    """None when no scenario was asked for and the profile needs none."""
+    given = {name: getattr(args, name) for name in LIMITS if getattr(args, name) is not None}
+    if args.scenario is None and not given:
+        return MUSEUM if profile.stress_laws else None
+    base = load_scenario(args.scenario) if args.scenario else MUSEUM
+    if not given:
+        return base
+    if not isinstance(base, Scenario):
+        raise InputError(
+            f"{args.scenario} sets its own light and climate; leave out --lux, --temp and the like"
+        )
+    return replace(base, name="Custom", **given)
+
+
+def parse_inks(text: str) -> Array:
+    """`C=0.5,M=1` as (C, M, Y, K)."""
+    inks: dict[str, float] = {}
+    for item in text.split(","):
+        ink, _, value = (part.strip() for part in item.upper().partition("="))
+        if ink in inks:
+            raise InputError(f"--inks gives {ink} twice; keep one")
+        try:
+            inks[ink] = float(value)
+        except ValueError:
+            raise InputError(f"--inks: cannot read {item.strip()!r}; write it like C=0.5,M=1") from None
+    return ink_vector(inks)
+
+
+def parse_times(text: str, unit: str) -> list[float]:
+    """`10,50` or `1year,10year`, in `unit`."""
+    return [parse_time(item, unit) for item in text.split(",")]

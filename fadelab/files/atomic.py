@@ -1,0 +1,70 @@
+"""Files that are either written whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from fadelab.errors import InputError
+
+
+def check_output(path: Path, inputs: Iterable[Path | str | None] = ()) -> None:
+    """Refuse, before any long work, a target that cannot be written or that is one of the inputs."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; give the name of a file")
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
+    for source in inputs:
+        with suppress(OSError, ValueError):
+            if source and path.samefile(source):
+                raise InputError(f"{path} is an input, and would be overwritten; choose another name")
+
+
+@contextmanager
+def atomic_path(path: Path, inputs: Iterable[Path | str | None] = ()) -> Iterator[Path]:
+    """Yield a scratch path with the same suffix. It replaces `path` only if the block succeeds."""
+    check_output(path, inputs)
+    target = path.resolve()
+    scratch = target.with_name(f".{target.stem[:60]}.{secrets.token_hex(4)}.part{path.suffix}")
+    try:
+        yield scratch
+        with scratch.open("r+b") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            scratch.chmod(target.stat().st_mode)
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}. Nothing was changed.") from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_bytes(path: Path, content: bytes, inputs: Iterable[Path | str | None] = ()) -> None:
+    with atomic_path(path, inputs) as scratch:
+        scratch.write_bytes(content)
+
+
+def read_bytes(path: Path, limit_mb: float) -> bytes:
+    """The whole file, or a plain message if it is missing, empty or past the limit."""
+    check_input(path, limit_mb)
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+
+
+def check_input(path: Path, limit_mb: float) -> None:
+    try:
+        size = path.stat().st_size
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}. Check the name and the folder.") from error
+    if not path.is_file():
+        raise InputError(f"{path} is not a file; choose a file")
+    if size == 0:
+        raise InputError(f"{path} is empty; save or copy it again")
+    if size > limit_mb * 1e6:
+        raise InputError(
+            f"{path} is {size / 1e6:,.0f} MB; the limit for this kind of file is {limit_mb:,.0f} MB"
+        )

@@ -1,0 +1,73 @@
+"""Tables written as CSV or xlsx, with text kept as text."""
+
+import csv
+import io
+import math
+import numbers
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import xlsxwriter
+
+from fadelab.errors import InputError
+from fadelab.files.atomic import write_bytes
+
+Row = Sequence[object]
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_table(
+    path: Path,
+    headings: Sequence[str],
+    rows: Iterable[Row],
+    notes: Sequence[str] = (),
+    inputs: Iterable[Path | str | None] = (),
+) -> None:
+    """The suffix picks the format. `notes` go above a CSV as `#` lines, and on a second sheet of a workbook."""
+    suffix = path.suffix.lower()
+    if suffix == ".xlsx":
+        write_bytes(path, _workbook(headings, rows, notes), inputs)
+    elif suffix in (".csv", ".tsv"):
+        titles = [[f"# {' '.join(note.split())}"] for note in notes]
+        text = delimited([*titles, headings, *rows], "," if suffix == ".csv" else "\t")
+        write_bytes(path, text.encode("utf-8-sig"), inputs)
+    else:
+        raise InputError(f"{path}: a table is saved as .csv, .tsv or .xlsx")
+
+
+def delimited(rows: Iterable[Row], separator: str) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    out = io.StringIO()
+    writer = csv.writer(out, delimiter=separator)
+    for row in rows:
+        cells = [_cell(value) for value in row]
+        writer.writerow(f"'{c}" if isinstance(c, str) and c.startswith(_FORMULA_STARTS) else c for c in cells)
+    return out.getvalue()
+
+
+def _cell(value: object) -> str | float | None:
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number = float(value)
+        return number if math.isfinite(number) else None if math.isnan(number) else "unbounded"
+    return None if value is None else str(value)
+
+
+def _workbook(headings: Sequence[str], rows: Iterable[Row], notes: Sequence[str]) -> bytes:
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        sheet, bold = book.add_worksheet("Table"), book.add_format({"bold": True})
+        for r, row in enumerate([headings, *rows]):
+            for c, cell in enumerate(map(_cell, row)):
+                if isinstance(cell, str):
+                    sheet.write_string(r, c, cell, bold if r == 0 else None)
+                elif cell is not None:
+                    sheet.write_number(r, c, cell)
+        sheet.freeze_panes(1, 0)
+        sheet.autofit()
+        if notes:
+            page = book.add_worksheet("Notes")
+            for r, note in enumerate(notes):
+                page.write_string(r, 0, note)
+    return out.getvalue()

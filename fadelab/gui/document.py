@@ -1,0 +1,128 @@
+"""The one document that all workspaces share, with one undo history. It knows no widgets."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from fadelab.model.parameters import with_chamber_light
+from fadelab.model.profile import Profile
+from fadelab.model.run import Run
+from fadelab.model.scan import Scan
+from fadelab.model.scenario import SCENARIOS, Conditions
+
+T = TypeVar("T")
+UNDO_LIMIT = 200
+_MERGE_SECONDS = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Key(Generic[T]):
+    """Names one value of the document. The name is part of the project format.
+
+    Values are never changed in place, and hold only what `fadelab.model.stored` allows.
+    """
+
+    name: str
+    default: T
+
+
+SCAN: Key[Scan | None] = Key("scan", None)
+PROFILE: Key[Profile | None] = Key("profile", None)
+"""The profile in use. The main window sets one at the start."""
+PROFILES: Key[tuple[Profile, ...]] = Key("profiles", ())
+"""The profiles that the user loaded, fitted or edited."""
+CHAMBER_KLUX: Key[float | None] = Key("chamber_klux", None)
+"""For a profile without a stress law, the light level of its test, if the user gave it."""
+CONDITIONS: Key[Conditions] = Key("conditions", SCENARIOS["home"])
+SCENARIOS_KEPT: Key[tuple[Conditions, ...]] = Key("scenarios", ())
+"""The user's own scenarios, schedules and logger histories."""
+RUN: Key[Run | None] = Key("run", None)
+
+
+class Document(QObject):
+    changed = Signal(str)
+    """The name of a key, after all the values of one edit are in place."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.values: dict[str, Any] = {}
+        self.history = QUndoStack(self)
+        self.history.setUndoLimit(UNDO_LIMIT)
+
+    def __getitem__(self, key: Key[T]) -> T:
+        return self.values.get(key.name, key.default)
+
+    def set(self, key: Key[T], value: T, label: str, merge: bool = False) -> None:
+        self.edit(label, {key: value}, merge)
+
+    def edit(self, label: str, values: Mapping[Key[Any], Any], merge: bool = False) -> None:
+        """Change several values as one step of undo. With `merge`, a quick repeat joins the step before."""
+        before = {key.name: self[key] for key in values}
+        self.history.push(
+            _Edit(self, label, before, {key.name: value for key, value in values.items()}, merge)
+        )
+
+    def put(self, values: Mapping[str, Any]) -> None:
+        """Change values without a step of undo."""
+        self.values.update(values)
+        for name in values:
+            self.changed.emit(name)
+
+    def reset(self, values: Mapping[str, Any]) -> None:
+        """Replace everything, as when a project opens, and forget the history."""
+        names = {**self.values, **values}
+        self.values = dict(values)
+        self.history.clear()
+        for name in names:
+            self.changed.emit(name)
+
+    def watch(self, callback: Callable[[], object], *keys: Key[Any]) -> None:
+        names = {key.name for key in keys}
+        self.changed.connect(lambda name: callback() if name in names else None)
+
+    def use_profile(self, profile: Profile, label: str, merge: bool = False) -> None:
+        """Make `profile` the one in use everywhere, and keep it in the list in place of any namesake."""
+        kept = (*(other for other in self[PROFILES] if other.name != profile.name), profile)
+        current = self[PROFILE]
+        light = self[CHAMBER_KLUX] if current and current.provenance == profile.provenance else None
+        self.edit(label, {PROFILE: profile, PROFILES: kept, CHAMBER_KLUX: light}, merge)
+
+    def use_conditions(self, conditions: Conditions, label: str, merge: bool = False) -> None:
+        kept = (*(other for other in self[SCENARIOS_KEPT] if other.name != conditions.name), conditions)
+        self.edit(label, {CONDITIONS: conditions, SCENARIOS_KEPT: kept}, merge)
+
+    def working_profile(self) -> Profile:
+        """The profile to predict with: the one in use, with the chamber's light level if one was given."""
+        profile, light = self[PROFILE], self[CHAMBER_KLUX]
+        assert profile is not None
+        return with_chamber_light(profile, light) if light and not profile.stress_laws else profile
+
+
+class _Edit(QUndoCommand):
+    def __init__(
+        self, document: Document, label: str, before: dict[str, Any], after: dict[str, Any], merge: bool
+    ) -> None:
+        super().__init__(label)
+        self._document, self._before, self._after, self._merge = document, before, after, merge
+        self._made = time.monotonic()
+
+    def id(self) -> int:
+        return 1 if self._merge else -1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Edit) or other.text() != self.text():
+            return False
+        if other._after.keys() != self._after.keys() or other._made - self._made > _MERGE_SECONDS:
+            return False
+        self._after, self._made = other._after, other._made
+        return True
+
+    def redo(self) -> None:
+        self._document.put(self._after)
+
+    def undo(self) -> None:
+        self._document.put(self._before)

@@ -1,0 +1,96 @@
+"""The print type and the gallery, as the document has them. Preview and Life both show these."""
+
+from dataclasses import replace
+
+from fadelab.files.profile import builtin_profile_names, load_profile
+from fadelab.gui.document import CHAMBER_KLUX, CONDITIONS, PROFILE, PROFILES, SCENARIOS_KEPT, Document
+from fadelab.gui.widgets.controls import Choice, Form, label, set_quietly, spin
+from fadelab.model.profile import Profile
+from fadelab.model.scenario import SCENARIOS, Conditions, Scenario
+
+
+class ProfilePicker(Form):
+    def __init__(self, document: Document) -> None:
+        self.choice, self.about = Choice(), label(muted=True)
+        self.chamber_light = spin(0, 20000, 0, "klx", decimals=1)
+        super().__init__("Print type", self.choice, self.about, ("Test light", self.chamber_light))
+        self.choice.setAccessibleName("Print type")
+        self.chamber_light.setSpecialValueText("not known")
+        self.chamber_light.setToolTip(
+            "This profile was found under one set of conditions. Give the light level of that test, and FadeLab "
+            "carries it over to the gallery, assuming that an equal dose does equal harm."
+        )
+        self._document = document
+        self._profiles: list[Profile] = []
+        self.choice.chosen.connect(self._choose)
+        self.chamber_light.valueChanged.connect(
+            lambda klux: document.set(CHAMBER_KLUX, klux or None, "Set test light", merge=True)
+        )
+        document.watch(self._show, PROFILE, PROFILES, CHAMBER_KLUX)
+        self._show()
+
+    def _choose(self, index: int) -> None:
+        if self._profiles[index] is not self._document[PROFILE]:
+            self._document.edit("Choose print type", {PROFILE: self._profiles[index], CHAMBER_KLUX: None})
+
+    def _show(self) -> None:
+        current = self._document[PROFILE]
+        if current is None:
+            return
+        builtin = sorted(
+            map(load_profile, builtin_profile_names()), key=lambda p: (not p.stress_laws, p.name)
+        )
+        self._profiles = [*builtin, *self._document[PROFILES]]
+        if current not in self._profiles:
+            self._profiles.append(current)
+        self.choice.set_options({k: f"{p.name} ({p.basis})" for k, p in enumerate(self._profiles)})
+        self.choice.set_value(self._profiles.index(current))
+        self.about.setText(current.description)
+        self.rows.setRowVisible(self.about, bool(current.description))
+        self.rows.setRowVisible(self.chamber_light, bool(current.fading) and not current.stress_laws)
+        set_quietly(self.chamber_light, self._document[CHAMBER_KLUX] or 0)
+
+
+class ScenarioPicker(Form):
+    def __init__(self, document: Document) -> None:
+        self.choice, self.about = Choice(), label(muted=True)
+        self.fields = {
+            "lux": spin(0, 2e7, 0, "lx", step=10),
+            "hours_per_day": spin(0, 24, 0, "h a day", decimals=1),
+            "temp_c": spin(-60, 200, 0, "°C", decimals=1),
+            "rh_pct": spin(1, 100, 50, "% RH", step=5),
+        }
+        words = ("Light", "Lit for", "Temperature", "Humidity")
+        super().__init__("Gallery", self.choice, self.about, *zip(words, self.fields.values(), strict=True))
+        self.choice.setAccessibleName("Gallery")
+        self._document = document
+        self._options: list[Conditions] = []
+        self.choice.chosen.connect(
+            lambda index: document.set(CONDITIONS, self._options[index], "Choose gallery")
+        )
+        for name, box in self.fields.items():
+            box.valueChanged.connect(lambda value, name=name: self._edit(name, value))
+        document.watch(self._show, CONDITIONS, SCENARIOS_KEPT)
+        self._show()
+
+    def _edit(self, name: str, value: float) -> None:
+        current = self._document[CONDITIONS]
+        if isinstance(current, Scenario):
+            self._document.use_conditions(
+                replace(current, name="Custom", **{name: value}), "Change gallery", True
+            )
+
+    def _show(self) -> None:
+        current = self._document[CONDITIONS]
+        self._options = [*SCENARIOS.values(), *self._document[SCENARIOS_KEPT]]
+        if current not in self._options:
+            self._options.append(current)
+        self.choice.set_options({k: option.name for k, option in enumerate(self._options)})
+        self.choice.set_value(self._options.index(current))
+        steady = isinstance(current, Scenario)
+        self.about.setText("" if isinstance(current, Scenario) else current.description)
+        self.rows.setRowVisible(self.about, not steady)
+        for name, box in self.fields.items():
+            self.rows.setRowVisible(box, steady)
+            if steady:
+                set_quietly(box, getattr(current, name))

@@ -1,0 +1,198 @@
+"""The one plot widget: themed, with units on its axes, and saved as PNG or SVG."""
+
+import html
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QBuffer, QEvent, QPoint, QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPalette
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QMenu, QToolButton
+
+from fadelab.files.atomic import write_bytes
+from fadelab.gui.theme import FOREGROUND, SERIES_COLOURS
+from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.saving import save_in_background
+
+pg.setConfigOptions(imageAxisOrder="row-major", antialias=True)
+
+_DASHES = ((), (5, 2), (1, 2), (6, 2, 1, 2), (10, 3), (4, 2, 1, 2, 1, 2), (2, 2))
+_SYMBOLS = ("o", "s", "t1", "d", "t", "star", "+")
+
+
+class Plot(pg.PlotWidget):
+    """`series` picks a colour, a dash pattern and a symbol together, so curves differ by more than hue.
+
+    With a logarithmic axis, pass data as they are. `note`, such as "Illustrative", shows beside the title and
+    so stays with a saved plot.
+    """
+
+    def __init__(self, x_label: str = "", y_label: str = "", title: str = "", legend: bool = True) -> None:
+        super().__init__(enableMenu=False)
+        self._restyle: list[Callable[[], object]] = []
+        self._title, self._note = title, ""
+        self.legend = self.addLegend(offset=(-8, 8), verSpacing=-6) if legend else None
+        for side in ("left", "bottom"):
+            self.getAxis(side).enableAutoSIPrefix(False)
+        self.showGrid(x=True, y=True, alpha=0.15)
+        self.getPlotItem().layout.setContentsMargins(4, 6, 30, 4)
+        self.set_labels(x_label, y_label)
+        self.setMinimumSize(200, 130)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        menu = QMenu(self)
+        menu.addAction("Save Plot…", self.ask_save)
+        menu.addAction("Show All", self.enableAutoRange)
+        self._more = QToolButton(self, autoRaise=True)
+        self._more.setText("⋯")
+        self._more.setToolTip("Save this plot, or show all of it")
+        self._more.setAccessibleName("Plot menu")
+        self._more.clicked.connect(lambda: menu.popup(self._more.mapToGlobal(QPoint(0, self._more.height()))))
+        self._more.resize(24, 22)
+        self._apply_theme()
+
+    def set_labels(self, x_label: str, y_label: str) -> None:
+        self.setLabel("bottom", html.escape(x_label))
+        self.setLabel("left", html.escape(y_label))
+        self.setAccessibleName(f"Plot of {y_label} against {x_label}")
+
+    def set_title(self, title: str, note: str = "") -> None:
+        self._title, self._note = title, note
+        words = " · ".join(html.escape(part) for part in (title, note) if part)
+        self.setTitle(words or None, color=self._colour(FOREGROUND), size="9pt")
+        self.getPlotItem().titleLabel.setMinimumWidth(1)
+
+    def reset(self) -> None:
+        """Remove everything drawn, and fit the axes to whatever comes next."""
+        self.getPlotItem().clear()
+        self._restyle.clear()
+        self.enableAutoRange()
+
+    def curve(
+        self, x: ArrayLike, y: ArrayLike, name: str = "", series: int = 0, colour: str = "", width: float = 2
+    ) -> pg.PlotDataItem:
+        item = self._add(x, y, name, connect="finite")
+        dash = _DASHES[series % len(_DASHES)] or None
+        self._styled(lambda: item.setPen(pg.mkPen(self._colour(colour, series), width=width, dash=dash)))
+        return item
+
+    def points(
+        self, x: ArrayLike, y: ArrayLike, name: str = "", series: int = 0, colour: str = "", size: float = 6
+    ) -> pg.PlotDataItem:
+        symbol = _SYMBOLS[series % len(_SYMBOLS)]
+        item = self._add(x, y, name, pen=None, symbol=symbol, symbolSize=size, symbolPen=None)
+        self._styled(lambda: item.setSymbolBrush(self._colour(colour, series)))
+        return item
+
+    def band(
+        self,
+        x: ArrayLike,
+        low: ArrayLike,
+        high: ArrayLike,
+        series: int = 0,
+        colour: str = "",
+        opacity: float = 0.2,
+    ) -> pg.FillBetweenItem:
+        item = pg.FillBetweenItem(*(self._add(x, y, "", pen=pg.mkPen(None)) for y in (low, high)))
+        item.setZValue(-10)
+        self.addItem(item, ignoreBounds=True)
+        self._styled(lambda: item.setBrush(self._colour(colour, series, opacity)))
+        return item
+
+    def bars(
+        self, x: ArrayLike, heights: ArrayLike, width: float = 0.8, series: int = 0, colour: str = ""
+    ) -> pg.BarGraphItem:
+        item = pg.BarGraphItem(x=np.asarray(x), height=np.asarray(heights), width=width, pen=pg.mkPen(None))
+        self.addItem(item)
+        self._styled(lambda: item.setOpts(brush=self._colour(colour, series)))
+        return item
+
+    def rule(self, x: float | None = None, y: float | None = None, text: str = "") -> pg.InfiniteLine:
+        """A thin line across the plot, at `x` or at `y`."""
+        at = float(y or 0 if x is None else x)
+        if self.getAxis("left" if x is None else "bottom").logMode:
+            at = float(np.log10(max(at, 1e-300)))
+        words = text.replace("{", "{{").replace("}", "}}") or None
+        place = {"position": 0.02 if x is None else 0.9, "anchors": [(0, 1), (0, 1)]}
+        item = pg.InfiniteLine(at, 0 if x is None else 90, label=words, labelOpts=place)
+        self.addItem(item, ignoreBounds=True)
+
+        def style() -> None:
+            item.setPen(pg.mkPen(self._colour(FOREGROUND, opacity=0.6), dash=(4, 4)))
+            if words:
+                item.label.setColor(self._colour(FOREGROUND))
+
+        self._styled(style)
+        return item
+
+    def ask_save(self) -> None:
+        if path := dialogs.ask_save(
+            self, "Save Plot", f"{self._title or 'plot'}.png", "PNG (*.png);;SVG (*.svg)"
+        ):
+            self.save(path)
+
+    def save(self, path: Path) -> None:
+        source, out = self.viewport().rect(), QBuffer()
+        if path.suffix.lower() == ".svg":
+            svg = QSvgGenerator()
+            svg.setOutputDevice(out)
+            svg.setSize(source.size())
+            svg.setViewBox(source)
+            svg.setResolution(self.logicalDpiX())
+            self._draw_on(svg, source)
+        else:
+            image = QImage(source.size() * 2, QImage.Format.Format_RGB32)
+            self._draw_on(image, image.rect())
+            image.save(out, "PNG", 80)  # type: ignore[call-overload]
+        content = bytes(out.data().data())
+        save_in_background(self, path, lambda: write_bytes(path, content))
+
+    def _draw_on(self, device: Any, target: QRect) -> None:
+        with QPainter(device) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.fillRect(target, self.palette().color(QPalette.ColorRole.Base))
+            self.scene().render(painter, QRectF(target), self.viewRect())
+
+    def _add(self, x: ArrayLike, y: ArrayLike, name: str, **options: Any) -> pg.PlotDataItem:
+        return self.plot(
+            np.asarray(x, float), np.asarray(y, float), name=html.escape(name) or None, **options
+        )
+
+    def _styled(self, style: Callable[[], object]) -> None:
+        style()
+        self._restyle.append(style)
+
+    def _colour(self, colour: str, series: int = 0, opacity: float = 1.0) -> QColor:
+        name = colour or SERIES_COLOURS[series % len(SERIES_COLOURS)]
+        made = self.palette().color(QPalette.ColorRole.Text) if name == FOREGROUND else QColor(name)
+        made.setAlphaF(opacity)
+        return made
+
+    def _apply_theme(self) -> None:
+        base, text = self.palette().color(QPalette.ColorRole.Base), self._colour(FOREGROUND)
+        self.setBackground(base)
+        for side in ("left", "bottom"):
+            self.getAxis(side).setPen(text)
+            self.getAxis(side).setTextPen(text)
+        if self.legend is not None:
+            base.setAlphaF(0.75)
+            self.legend.setBrush(base)
+            self.legend.setLabelTextColor(text)
+            for _, words in self.legend.items:
+                words.setText(words.text, color=text)
+        self.set_title(self._title, self._note)
+        for style in self._restyle:
+            style()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and "_more" in vars(self):
+            self._apply_theme()
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        if "_more" in vars(self):
+            self._more.move(self.width() - self._more.width() - 2, 2)

@@ -1,0 +1,114 @@
+"""The one read-only table: it copies with Ctrl+C, and exports as CSV or xlsx."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor, QGuiApplication, QKeySequence, QPixmap
+from PySide6.QtWidgets import QAbstractItemView, QTableView
+
+from fadelab.files.table_export import Row, delimited, write_table
+from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.saving import save_in_background
+
+_Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+
+
+class _Cells(QAbstractTableModel):
+    headings: Sequence[str] = ()
+    rows: Sequence[Row] = ()
+    swatches: Sequence[QColor | QPixmap | None] = ()
+    formats: Mapping[str, str] = {}
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.headings)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        named = role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal
+        return self.headings[section] if named else None
+
+    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
+        if role == _Role.DecorationRole:
+            return self.swatches[index.row()] if self.swatches and index.column() == 0 else None
+        if role not in (_Role.DisplayRole, _Role.TextAlignmentRole):
+            return None
+        value = self.rows[index.row()][index.column()]
+        if role == _Role.TextAlignmentRole:
+            side = Qt.AlignmentFlag.AlignLeft if isinstance(value, str) else Qt.AlignmentFlag.AlignRight
+            return side | Qt.AlignmentFlag.AlignVCenter
+        if isinstance(value, float | np.floating):
+            spec = self.formats.get(self.headings[index.column()], ".4g")
+            return "" if math.isnan(value) else format(value, spec).replace("inf", "∞")
+        return "" if value is None else str(value)
+
+
+class Table(QTableView):
+    """Cells hold numbers as numbers, so that an export keeps every digit."""
+
+    row_chosen = Signal(int)
+
+    def __init__(self, name: str = "table") -> None:
+        super().__init__()
+        self.name = name
+        self.notes: Sequence[str] = ()
+        self.inputs: Sequence[Path | str] = ()
+        """The files that the table came from, which an export must not overwrite."""
+        self.cells = _Cells(self)
+        self.setModel(self.cells)
+        self.setAccessibleName(name)
+        self.setAlternatingRowColors(True)
+        self.setTabKeyNavigation(False)
+        self.setWordWrap(False)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.horizontalHeader().setResizeContentsPrecision(20)
+        self.selectionModel().currentRowChanged.connect(
+            lambda current: self.row_chosen.emit(current.row()) if current.isValid() else None
+        )
+        copy = self.addAction("Copy")
+        copy.setShortcut(QKeySequence.StandardKey.Copy)
+        copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        copy.triggered.connect(self.copy)
+        self.addAction("Export Table…").triggered.connect(self.ask_export)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+    def set_rows(
+        self,
+        headings: Sequence[str],
+        rows: Sequence[Row],
+        notes: Sequence[str] = (),
+        swatches: Sequence[QColor | QPixmap | None] = (),
+        formats: Mapping[str, str] | None = None,
+    ) -> None:
+        """`notes`, such as the basis, go with an export. `formats` maps a heading to a spec such as `.2f`."""
+        self.cells.beginResetModel()
+        self.cells.headings, self.cells.rows = headings, rows
+        self.cells.swatches, self.cells.formats = swatches, formats or {}
+        self.cells.endResetModel()
+        self.notes = notes
+        self.resizeColumnsToContents()
+
+    def selected_rows(self) -> list[int]:
+        spans = self.selectionModel().selection()
+        return sorted(
+            {r for k in range(spans.count()) for r in range(spans.at(k).top(), spans.at(k).bottom() + 1)}
+        )
+
+    def copy(self) -> None:
+        """The selected rows, or all of them, with the headings."""
+        rows = [self.cells.rows[r] for r in self.selected_rows()] or self.cells.rows
+        QGuiApplication.clipboard().setText(delimited([self.cells.headings, *rows], "\t"))
+
+    def ask_export(self) -> None:
+        if path := dialogs.ask_save(self, "Export Table", f"{self.name}.xlsx", dialogs.TABLE_FILTER):
+            contents = (self.cells.headings, self.cells.rows, self.notes, self.inputs)
+            save_in_background(self, path, lambda: write_table(path, *contents))

@@ -1,0 +1,97 @@
+"""What every workspace, and every page inside one, is built on."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol, TypeVar
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from fadelab.gui.document import Document, Key
+from fadelab.gui.jobs import Job, Jobs
+from fadelab.gui.widgets.messages import Banner
+from fadelab.progress import Progress
+
+T = TypeVar("T")
+
+
+class Navigator(Protocol):
+    """The main window, as a workspace sees it."""
+
+    def show_workspace(self, name: str) -> "Workspace": ...
+
+    def show_in_preview(self, time: float, x: float | None = None, y: float | None = None) -> None:
+        """Go to a time in the profile's unit and, if given, a place in pixels of the scan."""
+
+    def note_recent(self, path: Path) -> None: ...
+
+
+@dataclass(frozen=True)
+class Context:
+    document: Document
+    jobs: Jobs
+    window: Navigator
+
+
+class Workspace(QWidget):
+    """A banner for messages, above `body`. State that the user would not want to lose lives in the document."""
+
+    file_filter = "All files (*)"
+    """What File > Open offers while this workspace shows."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.context, self.document = context, context.document
+        self.banner = Banner()
+        self.body = QVBoxLayout(self)
+        self.body.setContentsMargins(8, 8, 8, 8)
+        self.body.addWidget(self.banner)
+        self._stale: dict[Callable[[], object], None] = {}
+        self._refresher = QTimer(self, singleShot=True, interval=0)
+        self._refresher.timeout.connect(self._refresh)
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        """Take files that were dropped on the window or picked in File > Open."""
+        self.banner.error(f"This page does not open files like {paths[0].name}.")
+
+    def run(
+        self,
+        title: str,
+        work: Callable[[Progress], T],
+        done: Callable[[T], object],
+        lane: str | None = None,
+        ended: Callable[[], object] | None = None,
+        failed: Callable[[str], object] | None = None,
+    ) -> Job:
+        """Start a job whose failure appears in the banner. In a named lane the latest job wins."""
+        key = None if lane is None else (id(self), lane)
+        return self.context.jobs.start(title, work, done, failed or self.banner.error, ended, key)
+
+    def cancel(self, lane: str) -> None:
+        self.context.jobs.cancel((id(self), lane))
+
+    def follow(self, refresh: Callable[[], object], *keys: Key[Any]) -> None:
+        """Call `refresh` when the page first shows, and once after each change of these keys while it shows."""
+
+        def mark() -> None:
+            self._stale[refresh] = None
+            self._refresher.start()
+
+        self.document.watch(mark, *keys)
+        mark()
+
+    @property
+    def up_to_date(self) -> bool:
+        return not (self._stale and self.isVisible())
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._refresher.start()
+
+    def _refresh(self) -> None:
+        while self._stale and self.isVisible():
+            refresh = next(iter(self._stale))
+            del self._stale[refresh]
+            refresh()

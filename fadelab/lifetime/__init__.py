@@ -1,0 +1,1 @@
+"""Endpoints, and the time that a print takes to reach them."""

@@ -1,0 +1,1 @@
+"""The nouns: ink states, hazards, stress laws, scenario, profile and run."""

@@ -1,0 +1,95 @@
+"""What a result rests on: measured, extrapolated or illustrative."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fadelab.model.profile import Profile
+from fadelab.model.scenario import Conditions, Exposure, as_exposure
+from fadelab.model.stored import stored
+from fadelab.model.units import format_number, format_time
+
+BasisKind = Literal["measured", "extrapolated", "illustrative"]
+GALLERY_KLUX = 2.0
+
+
+@stored("basis")
+@dataclass(frozen=True)
+class Basis:
+    """The one word that goes with a result everywhere, and the plain sentences behind it."""
+
+    kind: BasisKind
+    warnings: tuple[str, ...] = ()
+
+
+def assess(profile: Profile, conditions: Conditions | None, time: float = 0.0) -> Basis:
+    """The basis of a prediction up to `time`. `conditions` is None when no scenario was asked for."""
+    beyond: list[str] = []
+    notes = list(profile.assumptions)
+    if conditions is not None:
+        exposure = as_exposure(conditions)
+        if profile.stress_laws:
+            beyond += _outside_tested(profile, exposure) + _unsafe_laws(profile, exposure)
+            notes += exposure.assumptions
+        elif profile.laws:
+            notes.append(
+                "This profile has no stress law, so light and climate are ignored: "
+                "times are those of the conditions in which its rates were found."
+            )
+    duration = profile.tested.duration if profile.tested else None
+    if duration and time > duration * (1 + 1e-9):
+        beyond.append(
+            f"The test lasted {format_time(duration, profile.time_unit)}; "
+            f"this is {format_number(time / duration, 2)} times as long."
+        )
+    if assumed := [law.address for law in profile.laws if getattr(law, "assumed", False)]:
+        notes.append(f"Not observed, so assumed from the single inks: {', '.join(assumed)}.")
+    if profile.provenance and profile.provenance.simulated:
+        return Basis("illustrative", ("Illustrative: the profile rests on simulated data.", *beyond, *notes))
+    if profile.basis == "illustrative":
+        first = "Illustrative: the profile's rates were not measured on this material."
+        return Basis("illustrative", (first, *beyond, *notes))
+    return Basis("extrapolated" if beyond or profile.assumptions else "measured", (*beyond, *notes))
+
+
+def _outside_tested(profile: Profile, exposure: Exposure) -> list[str]:
+    used = exposure.hours > 0
+    lit = exposure.light_klux[used & (exposure.light_klux > 0)]
+    found = []
+    for field, word, unit, values in (
+        ("temp_c", "temperature", "°C", exposure.temp_c[used]),
+        ("rh_pct", "humidity", "% RH", exposure.rh_pct[used]),
+        ("light_klux", "light", "klx", lit if lit.size else np.zeros(1)),
+    ):
+        tested = getattr(profile.tested, field, None)
+        if tested is None:
+            if profile.basis == "measured":
+                found.append(f"The test did not record the {word}, so its effect is unknown.")
+            continue
+        low, high = tested
+        span = f"the tested {low:g} {unit}" if low == high else f"the tested {low:g} to {high:g} {unit}"
+        for value, limit, side in ((values.min(), low, "below"), (values.max(), high, "above")):
+            if (limit - value if side == "below" else value - limit) <= 1e-9:
+                continue
+            if field != "light_klux":
+                gap = f"{abs(value - limit):.3g} {unit} "
+            else:
+                gap = f"{format_number(max(value / limit, limit / value))} times " if value * limit else ""
+            found.append(f"The {word}, {value:.3g} {unit}, is {gap}{side} {span}.")
+    return found
+
+
+def _unsafe_laws(profile: Profile, exposure: Exposure) -> list[str]:
+    found = []
+    tested = profile.tested.light_klux if profile.tested else None
+    if "log-linear" in profile.stress_laws and exposure.light_klux.max() < GALLERY_KLUX:
+        inside = tested is not None and tested[1] < GALLERY_KLUX
+        if not inside:
+            found.append(
+                "The log-linear law is for interpolating between chamber conditions. At gallery light it can "
+                "give a life hundreds of times too short; fit the dose law for display."
+            )
+    if fixed := [law.address for law in profile.laws if law.stress_law == "none" and law.theta]:
+        found.append(f"These have no stress law and ignore the scenario: {', '.join(fixed)}.")
+    return found

@@ -1,0 +1,47 @@
+"""An image of a print, as its file holds it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fadelab.model.arrays import Array
+from fadelab.model.stored import stored
+
+ColourSpace = Literal["rgb", "grey", "cmyk", "lab"]
+DEFAULT_PPI = 300.0
+DEFAULT_MIN_WIDTH_MM = 150.0
+
+
+@stored("scan")
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """`pixels` is (height, width, channels), uint8 or uint16, upright, with any alpha as the last channel.
+
+    Alpha is not premultiplied. CMYK counts ink upwards from 0. Lab has the ICC encoding. `um_per_px` is None
+    when the file gives no credible resolution and nobody has supplied the print's width.
+    """
+
+    name: str
+    pixels: Array
+    space: ColourSpace = "rgb"
+    icc: bytes | None = None
+    has_alpha: bool = False
+    um_per_px: float | None = None
+    source: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def height(self) -> int:
+        return int(self.pixels.shape[0])
+
+    @property
+    def width(self) -> int:
+        return int(self.pixels.shape[1])
+
+    @property
+    def pitch_um(self) -> float:
+        """The size of a pixel. If unknown: 300 ppi, or coarser so that the print is 150 mm wide."""
+        return self.um_per_px or max(25400 / DEFAULT_PPI, DEFAULT_MIN_WIDTH_MM * 1000 / self.width)
+
+    @property
+    def width_mm(self) -> float:
+        return self.width * self.pitch_um / 1000

@@ -1,0 +1,148 @@
+"""The conditions in which a print is kept: a steady scenario, or any history of light and climate."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fadelab.errors import InputError
+from fadelab.model.arrays import Array
+from fadelab.model.stored import stored
+from fadelab.model.units import HOURS, format_number
+
+LIMITS = {"lux": (0.0, 2e7), "hours_per_day": (0.0, 24.0), "temp_c": (-60.0, 200.0), "rh_pct": (0.1, 100.0)}
+_WORDS = {
+    "lux": "light level (lx)",
+    "hours_per_day": "number of hours of light a day",
+    "temp_c": "temperature (°C)",
+    "rh_pct": "relative humidity (%)",
+}
+
+
+def _check(name: str, values: ArrayLike) -> None:
+    low, high = LIMITS[name]
+    array = np.atleast_1d(values)
+    if (bad := array[~((array >= low) & (array <= high))]).size:
+        raise InputError(f"the {_WORDS[name]} is {bad[0]:g}; give a value from {low:g} to {high:,.0f}")
+
+
+@stored("exposure")
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """A history of conditions, as spells of constant light and climate that last `hours` each.
+
+    Spells that share a `period` number are finely interleaved, as day and night are, so their rates are
+    averaged over the period. Periods follow one another from 0, and those from `repeat_from` on repeat for
+    ever. `prior` is what the print had been through, once, by time zero. `light_weight` is the damage that
+    a lux of this light does, relative to the light of the profile's test.
+    """
+
+    name: str
+    hours: Array
+    light_klux: Array
+    temp_c: Array
+    rh_pct: Array
+    period: Array
+    repeat_from: int = 0
+    light_weight: float = 1.0
+    prior: "Exposure | None" = None
+    description: str = ""
+    assumptions: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        _check("lux", self.light_klux * 1000)
+        _check("temp_c", self.temp_c)
+        _check("rh_pct", self.rh_pct)
+        if not self.hours.size or not np.all(self.hours >= 0) or not np.all(self.period_hours > 0):
+            raise InputError(f"every period of {self.name!r} needs a length above 0")
+        if not 0 <= self.repeat_from < len(self.period_hours):
+            raise InputError(f"{self.name!r} repeats from a period that it does not have")
+
+    @cached_property
+    def period_hours(self) -> Array:
+        return np.bincount(self.period, self.hours)
+
+    @cached_property
+    def _ends_h(self) -> Array:
+        return np.concatenate([[0.0], np.cumsum(self.period_hours)])
+
+    def running_totals(self, per_hour: Array) -> Array:
+        """The integral of a rate, given for each spell, at the start and at the end of every period."""
+        return np.concatenate([[0.0], np.cumsum(np.bincount(self.period, per_hour * self.hours))])
+
+    def total_at(self, totals: Array, time_h: ArrayLike) -> Array:
+        """Running totals (periods + 1, ...) carried to any times (T,), through the repeats: (T, ...)."""
+        ends, time_h = self._ends_h, np.atleast_1d(np.asarray(time_h, float))
+        start = ends[self.repeat_from]
+        cycles = np.maximum(np.floor((time_h - start) / (ends[-1] - start)), 0)
+        within = np.clip(time_h - cycles * (ends[-1] - start), 0, ends[-1])
+        k = np.clip(np.searchsorted(ends, within, side="right") - 1, 0, len(ends) - 2)
+        shape = (-1,) + (1,) * (totals.ndim - 1)
+        share = ((within - ends[k]) / (ends[k + 1] - ends[k])).reshape(shape)
+        repeated = cycles.reshape(shape) * (totals[-1] - totals[self.repeat_from])
+        return repeated + totals[k] + share * (totals[k + 1] - totals[k])
+
+    @cached_property
+    def _dose_totals(self) -> Array:
+        return self.running_totals(self.light_klux / 1000)
+
+    def dose_mlxh(self, time_h: ArrayLike) -> Array:
+        """The light received since time zero, unweighted, in the shape of `time_h`."""
+        return self.total_at(self._dose_totals, np.ravel(time_h)).reshape(np.shape(time_h))
+
+    def describe(self) -> str:
+        return f"{self.name}: {self.description}" if self.description else self.name
+
+
+@stored("scenario")
+@dataclass(frozen=True)
+class Scenario:
+    """The same day for ever: `lux` for `hours_per_day`, dark otherwise, in a steady climate."""
+
+    name: str = "Custom"
+    lux: float = 50.0
+    hours_per_day: float = 3000 * 24 / HOURS["year"]
+    temp_c: float = 21.0
+    rh_pct: float = 50.0
+
+    def __post_init__(self) -> None:
+        for name in LIMITS:
+            _check(name, getattr(self, name))
+
+    def exposure(self) -> Exposure:
+        spells = [(self.hours_per_day, self.lux / 1000), (24 - self.hours_per_day, 0.0)]
+        hours, light_klux = np.array([spell for spell in spells if spell[0] > 0]).T
+        climate = np.full(len(hours), float(self.temp_c)), np.full(len(hours), float(self.rh_pct))
+        period = np.zeros(len(hours), np.int64)
+        return Exposure(self.name, hours, light_klux, *climate, period, description=self._summary())
+
+    def describe(self) -> str:
+        return f"{self.name}: {self._summary()}"
+
+    def _summary(self) -> str:
+        lit = f"{format_number(self.lux, 4)} lx for {self.hours_per_day:.3g} h a day"
+        return (
+            f"{lit if self.lux and self.hours_per_day else 'dark'}, {self.temp_c:g} °C, {self.rh_pct:g} % RH"
+        )
+
+
+Conditions = Scenario | Exposure
+
+
+def as_exposure(conditions: Conditions) -> Exposure:
+    return conditions.exposure() if isinstance(conditions, Scenario) else conditions
+
+
+def chamber(temp_c: float, rh_pct: float, light_klux: float) -> Scenario:
+    """A test chamber, lit round the clock."""
+    return Scenario("Chamber", light_klux * 1000, 24.0, temp_c, rh_pct)
+
+
+MUSEUM = Scenario("Museum")
+SCENARIOS = {
+    "museum": MUSEUM,
+    "home": Scenario("Home (Kodak)", 120.0, 12.0, 23.0, 50.0),
+    "wilhelm": Scenario("Bright display (Wilhelm)", 450.0, 12.0, 24.0, 60.0),
+    "dark-storage": Scenario("Dark storage", 0.0, 0.0, 18.0, 40.0),
+}

@@ -1,0 +1,28 @@
+"""The record types that a project file may hold.
+
+A project names each record by the stable name given here, and stores its fields by name. Those names are
+part of the file format: a field may be added, with a default, but none may be renamed or removed without
+a migration.
+"""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+T = TypeVar("T", bound=type)
+
+STORED_TYPES: dict[str, type] = {}
+
+
+def stored(name: str) -> Callable[[T], T]:
+    """Let a frozen dataclass, pydantic model or enum be saved in projects under `name`.
+
+    Its fields may hold None, bool, numbers, str, bytes, datetimes, tuples, lists, dicts, numeric arrays
+    and other stored records.
+    """
+
+    def register(cls: T) -> T:
+        if STORED_TYPES.setdefault(name, cls) is not cls:
+            raise ValueError(f"two record types are both stored as {name!r}")
+        return cls
+
+    return register

@@ -1,0 +1,55 @@
+"""Units of time, and times as people write and read them."""
+
+import math
+import re
+from typing import Literal
+
+from fadelab.errors import InputError
+
+TimeUnit = Literal["h", "day", "week", "year"]
+
+HOURS: dict[str, float] = {"h": 1.0, "day": 24.0, "week": 168.0, "year": 8766.0}
+"""Hours in each unit. A year is 365.25 days."""
+
+UNIT_WORDS = {"h": "hours", "day": "days", "week": "weeks", "year": "years"}
+KELVIN = 273.15
+JND_DELTA_E = 1.5
+"""One just-noticeable difference, in ΔE00."""
+
+_SPELLINGS = {
+    spelling: unit
+    for unit, spellings in {
+        "h": "h hr hrs hour hours",
+        "day": "d day days",
+        "week": "w wk week weeks",
+        "year": "y yr yrs year years",
+    }.items()
+    for spelling in spellings.split()
+}
+
+
+def convert_time(time: float, unit: str, to: str) -> float:
+    return time * HOURS[unit] / HOURS[to]
+
+
+def parse_time(text: str, unit: str) -> float:
+    """`text`, such as `50` or `10year`, as a number of `unit`. A bare number is already in `unit`."""
+    match = re.fullmatch(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([a-z]*)\s*", text.lower())
+    if not match or (match[2] and match[2] not in _SPELLINGS):
+        raise InputError(f"{text!r} is not a time; write a number, optionally with h, day, week or year")
+    time = convert_time(float(match[1]), _SPELLINGS[match[2]], unit) if match[2] else float(match[1])
+    if not 0 <= time < math.inf:
+        raise InputError(f"the time {text.strip()} is out of range; give a finite time of 0 or more")
+    return time
+
+
+def format_number(value: float, digits: int = 3) -> str:
+    """`value` to `digits` significant figures, without an exponent at everyday sizes."""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.0f}" if 10 ** (digits - 1) <= abs(rounded) < 1e9 else f"{rounded:.{digits}g}"
+
+
+def format_time(time: float, unit: str) -> str:
+    """Such as `12.5 years`."""
+    number = format_number(time)
+    return f"{number} {UNIT_WORDS[unit].removesuffix('s') if number == '1' else UNIT_WORDS[unit]}"

@@ -1,0 +1,1 @@
+"""Spectra, colorimetry, densities, Neugebauer forward and inverse, and separation."""

@@ -1,0 +1,1 @@
+"""Kinetics, diffusion, variance and frames."""

@@ -1,0 +1,1 @@
+"""Reciprocity, chamber and measuring-day effects, and damage that spreads."""

@@ -1,0 +1,66 @@
+"""Drives the real main window, for tests, benchmarks and screenshots."""
+
+import time
+
+from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop
+from PySide6.QtWidgets import QApplication
+
+from fadelab.gui.theme import apply_theme
+from fadelab.gui.window import MainWindow
+from fadelab.gui.workspace import Workspace
+
+
+class Driver:
+    def __init__(self, theme="light"):
+        self.app = QApplication.instance() or QApplication([])
+        apply_theme(theme)
+        self.window = MainWindow()
+        self.document = self.window.document
+        self.answers = []
+        """What the next dialogs return, in order."""
+        self.crashes = []
+        self.window.jobs.crashed.connect(self.crashes.append)
+        self.window.resize(1366, 700)
+        self.window.show()
+
+    def next_answer(self, *arguments):
+        return self.answers.pop(0)
+
+    def open(self, workspace):
+        page = self.window.show_workspace(workspace)
+        self.settle()
+        return page
+
+    def drop(self, *paths):
+        self.window.open_files(list(paths))
+        self.settle()
+
+    def wait(self, condition, seconds=200):
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline, "the window did not get there in time"
+            self.app.processEvents(QEventLoop.ProcessEventsFlag.AllEvents, 20)
+            time.sleep(0.002)
+        if self.crashes:
+            raise self.crashes.pop()
+
+    def settle(self):
+        """Wait until no job runs and every visible page is up to date."""
+
+        def quiet():
+            pages = self.window.findChildren(Workspace)
+            return self.window.jobs.idle and all(page.up_to_date for page in pages)
+
+        for _ in range(3):
+            self.app.processEvents()
+            self.wait(quiet)
+
+    def screenshot(self, path):
+        self.settle()
+        assert self.window.grab().save(str(path))
+
+    def close(self):
+        self.document.history.setClean()
+        self.window.close()
+        self.window.deleteLater()
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
