@@ -1,0 +1,30 @@
+"""A microfading run: the colour change of one small spot under intense light."""
+
+from dataclasses import dataclass
+
+from fadelab.model.arrays import Array
+from fadelab.model.stored import stored
+
+BLUE_WOOL_MLXH = (0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0)
+"""The usual doses to one just-noticeable difference for blue wools 1 to 8, without UV."""
+
+
+@stored("microfading_run")
+@dataclass(frozen=True, eq=False)
+class MicrofadingRun:
+    """`delta_e` is ΔE00 from the first reading, at doses that never fall.
+
+    `blue_wool` is the grade, 1 to 8, if the spot lies on a blue wool standard.
+    """
+
+    name: str
+    dose_mlxh: Array
+    delta_e: Array
+    blue_wool: int | None = None
+    instrument: str = ""
+    source: str = ""
+    simulated: bool = False
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.dose_mlxh)
