@@ -1,0 +1,254 @@
+"""Prediction bands: the scatter of the process itself, and the uncertainty of the fitted parameters.
+
+Each state follows a Hull-White/Vasicek process about its expected coverage a, with volatility η·√a. Noise
+that arises at τ decays with the state's own fading, so the variance is
+
+    v(t) = η² ∫ a(τ) · exp(−2·K(τ, t)) dτ.
+
+K is the state's whole hazard from τ to t: on the print's age, or on a clock that starts at τ for the `state`
+clock. With diffusion, √a(τ) is first blurred by the diffusion between τ and t (Wang's Eq. 6.6 and 6.8).
+States scatter independently, so an ink's variance is the sum over the states that hold it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft, special
+from scipy.interpolate import CubicSpline
+
+from fadelab.errors import InputError
+from fadelab.model.arrays import Array
+from fadelab.model.hazards import Hazards, cumulative_hazard
+from fadelab.model.parameters import covariance_root, perturbed
+from fadelab.model.profile import Profile
+from fadelab.model.states import EDGE_SOURCE, HOLDS, STATES
+from fadelab.progress import Progress, part, silent
+from fadelab.simulation.kinetics import graded_mesh, predict_states, restarts_matter, transfer
+
+Source = Literal["both", "process", "parameter"]
+MOST_GRID_SIDE = 128
+_Q_NODES = 24
+_DERIVATIVE_STEP = 0.02
+_BLOCK = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """Coverages and their two variances, each (T, states or inks)."""
+
+    mean: Array
+    process_variance: Array
+    parameter_variance: Array
+    parameter_factor: float = 1.959964
+    """Standard errors in a 95 % interval of the fit: Student's t, where the fit gave its degrees of freedom."""
+
+    def limits(self, source: Source = "both") -> tuple[Array, Array]:
+        """The 95 % band, held within 0 and 1."""
+        process = (source != "parameter") * special.ndtri(0.975) ** 2 * self.process_variance
+        parameter = (source != "process") * self.parameter_factor**2 * self.parameter_variance
+        reach = np.sqrt(process + parameter)
+        return np.maximum(self.mean - reach, 0), np.minimum(self.mean + reach, np.maximum(self.mean, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    times: Array
+    states: Band
+    inks: Band
+
+
+def prediction_bands(
+    hazards: Hazards, states: ArrayLike, times: ArrayLike, progress: Progress = silent
+) -> Prediction:
+    """The bands of an even colour that starts with the state coverages (16,)."""
+    wanted = np.atleast_1d(np.asarray(times, float))
+
+    def expected(source: Hazards) -> Array:
+        return predict_states(source, states, wanted)
+
+    return _prediction(hazards, wanted, expected, process_variance(hazards, states, wanted), progress)
+
+
+def process_variance(hazards: Hazards, states: ArrayLike, times: ArrayLike) -> Array:
+    """(T, ..., 16): v(t) of even colours (..., 16). It is linear in the starting coverages."""
+    wanted, start = np.atleast_1d(np.asarray(times, float)), np.asarray(states, float)
+    variance = np.zeros((len(wanted), *start.shape))
+    if not hazards.profile.eta or not wanted.any():
+        return variance
+    mesh = noise_mesh(hazards, wanted)
+    coverage = _step_means(predict_states(hazards, start, mesh))
+    rows = np.searchsorted(mesh, wanted)
+    for first in range(0, len(rows), _BLOCK):
+        memory = noise_memory(hazards, mesh, rows[first : first + _BLOCK])
+        variance[first : first + _BLOCK] = np.einsum("tmj,m...j->t...j", memory, coverage)
+    return hazards.profile.eta**2 * variance
+
+
+def noise_mesh(hazards: Hazards, times: Array, density: float = 90, spreads: bool = False) -> Array:
+    """Times from 0 that include `times`, fine enough for the integral of the noise."""
+    even = np.linspace(0, times.max(), int(density / 2))
+    return np.union1d(graded_mesh(hazards, times, density, spreads), even)
+
+
+def noise_memory(hazards: Hazards, mesh: Array, rows: Array) -> Array:
+    """(rows, steps, 16): ∫ exp(−2·K(τ, t)) dτ over each step of the mesh, as seen at t = mesh[row]."""
+    if restarts_matter(hazards):
+        u, v = (clock[rows, None] - clock[None] for clock in hazards.clocks(mesh))
+        by_law = cumulative_hazard(u, v, hazards.gamma)
+    else:
+        total = hazards.by_law(mesh)
+        by_law = np.maximum(total[rows, None] - total[None], 0)
+    edges_of_state = np.zeros((by_law.shape[-1], len(STATES)))
+    np.add.at(edges_of_state, (hazards.edge_law, EDGE_SOURCE), 1)
+    decay = 2 * by_law @ edges_of_state
+    mean = np.exp(-decay[:, 1:]) * special.exprel(np.minimum(np.diff(decay, axis=1), 0))
+    past = np.arange(len(mesh) - 1) < rows[:, None]
+    return mean * (past * np.diff(mesh))[..., None]
+
+
+def sample_inks(
+    hazards: Hazards, states: Array, mesh: Array, count: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Random paths (count, mesh, 4) of an even colour's inks, and the variance (steps, 4) born in each step."""
+    expected = predict_states(hazards, states, mesh)
+    strength = hazards.profile.eta**2 * _step_means(expected)
+    weights = np.sqrt(noise_memory(hazards, mesh, np.arange(len(mesh))) * strength)
+    paths = np.repeat((expected @ HOLDS)[None], count, axis=0)
+    for state in np.flatnonzero(strength.any(axis=0) & HOLDS.any(axis=1)):
+        noise = rng.standard_normal((count, len(mesh) - 1)) @ np.ascontiguousarray(weights[..., state]).T
+        for ink in np.flatnonzero(HOLDS[state]):
+            paths[..., ink] += noise
+    return paths, strength @ HOLDS * np.diff(mesh)[:, None]
+
+
+def region_bands(
+    hazards: Hazards,
+    states: Array,
+    times: ArrayLike,
+    weights: Array | tuple[int, int],
+    pitch: float = 1.0,
+    progress: Progress = silent,
+) -> Prediction:
+    """The bands of one pixel (row, column), or of a weighted mean, of the grid `states` (16, H, W).
+
+    `pitch` is a pixel's size in the profile's length unit. The pixels of a region scatter together, as those
+    of a test patch do, so the band of an even region does not depend on the scan's resolution.
+    """
+    if max(states.shape[1:]) > MOST_GRID_SIDE:
+        raise InputError(f"bands with diffusion need a grid of at most {MOST_GRID_SIDE} pixels a side")
+    share = np.zeros(states.shape[1:])
+    if isinstance(weights, tuple):
+        share[weights] = 1
+    else:
+        share[:] = weights / weights.sum()
+    wanted = np.atleast_1d(np.asarray(times, float))
+    modes = _Modes(hazards.profile, states, share, pitch)
+    at_start = modes.project(modes.start)
+
+    def expected(source: Hazards) -> Array:
+        return np.einsum("ik,tkij->tj", at_start, transfer(source, wanted, modes.nodes))
+
+    variance = np.zeros((len(wanted), len(STATES)))
+    if hazards.profile.eta and wanted.any():
+        variance = _region_variance(hazards, modes, wanted, part(progress, 0, 0.5))
+    return _prediction(hazards, wanted, expected, variance, part(progress, 0.5, 1))
+
+
+class _Modes:
+    """A grid as patterns on which the lattice's −∇² acts as a number q, interpolated between a few `nodes`.
+
+    Edges pass no ink, so the patterns are cosines. Slanting fibres need the waves of the mirrored grid.
+    """
+
+    def __init__(self, profile: Profile, states: Array, share: Array, pitch: float) -> None:
+        tensor = profile.fibres.tensor() if profile.fibres else np.eye(2)
+        self._slanted = abs(tensor[0, 1]) > 1e-9
+        height, width = share.shape
+        if self._slanted:
+            mirror = ((0, height), (0, width))
+            states, share = np.pad(states, ((0, 0), *mirror), "symmetric"), np.pad(share, mirror)
+        self._shape = share.shape
+        down, right = np.meshgrid(
+            np.pi * np.arange(share.shape[0]) / height,
+            np.pi * np.arange(share.shape[1]) / width,
+            indexing="ij",
+        )
+        q = tensor[0, 0] * (2 - 2 * np.cos(right)) + tensor[1, 1] * (2 - 2 * np.cos(down))
+        q = np.maximum(q - 2 * tensor[0, 1] * np.sin(right) * np.sin(down), 0).ravel().round(12)
+        distinct, which = np.unique(q, return_inverse=True)
+        if len(distinct) <= _Q_NODES:
+            nodes, self._basis = distinct, np.eye(len(distinct))[which]
+        else:
+            knee = max(distinct[1], 1e-5)
+            places = np.linspace(0, np.log1p(distinct[-1] / knee), _Q_NODES)
+            nodes = knee * np.expm1(places)
+            self._basis = CubicSpline(places, np.eye(_Q_NODES))(np.log1p(q / knee))
+        self.nodes = nodes / pitch**2
+        self.start = self.forward(np.asarray(states, float))
+        self._reader = self.forward(share).conj()[:, None] * self._basis
+
+    def forward(self, field: Array) -> Array:
+        modes = (fft.fftn if self._slanted else fft.dctn)(field, axes=(-2, -1), norm="ortho")
+        return modes.reshape(*field.shape[:-2], -1)
+
+    def field(self, matrices: Array) -> Array:
+        """(16, H, W) after the transfer matrices (nodes, 16, 16)."""
+        modes = np.zeros_like(self.start)
+        for state in np.flatnonzero(self.start.any(axis=1)):
+            modes += self.start[state] * (matrices[:, state].T @ self._basis.T)
+        inverse = fft.ifftn if self._slanted else fft.idctn
+        return inverse(modes.reshape(-1, *self._shape), axes=(-2, -1), norm="ortho").real
+
+    def project(self, modes: Array) -> Array:
+        """(..., nodes): the region's mean of a field, split by spatial frequency."""
+        return (modes @ self._reader).real
+
+
+def _region_variance(hazards: Hazards, modes: _Modes, times: Array, progress: Progress) -> Array:
+    mesh = noise_mesh(hazards, times, 30, spreads=True)
+    volatility = []
+    for step, matrices in enumerate(transfer(hazards, (mesh[:-1] + mesh[1:]) / 2, modes.nodes)):
+        progress(step / len(mesh))
+        volatility.append(modes.project(modes.forward(np.sqrt(np.maximum(modes.field(matrices), 0)))))
+    spread = hazards.diffusion(mesh)
+    rows = np.searchsorted(mesh, times)
+    variance = []
+    for row, memory in zip(rows, noise_memory(hazards, mesh, rows), strict=True):
+        since = np.maximum(spread[row] - _step_means(spread), 0)
+        blurred = (np.exp(-since[..., None] * modes.nodes) * volatility).sum(axis=-1)
+        variance.append((memory * blurred**2).sum(axis=0))
+    return hazards.profile.eta**2 * np.array(variance)
+
+
+def _step_means(values: Array) -> Array:
+    return (values[:-1] + values[1:]) / 2
+
+
+def _prediction(
+    hazards: Hazards, times: Array, expected: Callable[[Hazards], Array], process: Array, progress: Progress
+) -> Prediction:
+    """Adds the parameters' variance, by the delta method along each independent direction of the covariance."""
+    profile, mean = hazards.profile, expected(hazards)
+    of_states, of_inks = np.zeros_like(mean), np.zeros_like(mean @ HOLDS)
+    directions = covariance_root(profile).T if profile.uncertainty else ()
+    for k, direction in enumerate(directions):
+        progress(k / len(directions))
+        slope = (expected(_nudged(hazards, direction)) - mean) / _DERIVATIVE_STEP
+        of_states += slope**2
+        of_inks += (slope @ HOLDS) ** 2
+    freedom = profile.uncertainty.degrees_of_freedom if profile.uncertainty else None
+    factor = float(special.stdtrit(freedom, 0.975) if freedom else special.ndtri(0.975))
+    return Prediction(
+        times, Band(mean, process, of_states, factor), Band(mean @ HOLDS, process @ HOLDS, of_inks, factor)
+    )
+
+
+def _nudged(hazards: Hazards, direction: Array) -> Hazards:
+    """A small step along `direction`, or against it where that would leave the valid range."""
+    try:
+        return Hazards(perturbed(hazards.profile, _DERIVATIVE_STEP * direction), hazards.exposure)
+    except InputError:
+        return Hazards(perturbed(hazards.profile, -_DERIVATIVE_STEP * direction), hazards.exposure)
