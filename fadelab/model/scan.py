@@ -14,20 +14,21 @@ DEFAULT_MIN_WIDTH_MM = 150.0
 @stored("scan")
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """`pixels` is (height, width, channels), uint8 or uint16, upright, with any alpha as the last channel.
+    """`pixels` is (height, width, channels), uint8 or uint16, upright, with any alpha laid on white paper.
 
-    Alpha is not premultiplied. CMYK counts ink upwards from 0. Lab has the ICC encoding. `um_per_px` is None
-    when the file gives no credible resolution and nobody has supplied the print's width.
+    CMYK counts ink upwards from 0. Lab has the ICC encoding. `um_per_px` is None
+    when the file gives no credible resolution and nobody has supplied the print's width. `reduction` is the number of the file's
+    pixels, along one side, that one of these stands for.
     """
 
     name: str
     pixels: Array
     space: ColourSpace = "rgb"
     icc: bytes | None = None
-    has_alpha: bool = False
     um_per_px: float | None = None
     source: str = ""
     warnings: tuple[str, ...] = ()
+    reduction: float = 1.0
 
     @property
     def height(self) -> int:

@@ -57,6 +57,12 @@ def _weights(wavelengths_nm: tuple[float, ...], light: str, degrees: int) -> Arr
     return weights
 
 
+def paper_relative_weights(wavelengths_nm: ArrayLike, paper: Array, light: str = "D50") -> Array:
+    """(bands, 3), from reflectance to linear sRGB for an eye adapted to the paper, which becomes (1, 1, 1)."""
+    weights = xyz_weights(wavelengths_nm, light)
+    return weights @ (XYZ_TO_SRGB @ adaptation(paper @ weights, D50)).T
+
+
 def xyz_to_lab(xyz: ArrayLike, white: Array = D50) -> Array:
     ratio = np.asarray(xyz) / white
     f = np.where(ratio > _KNEE**3, np.cbrt(ratio), ratio / (3 * _KNEE**2) + 4 / 29)
