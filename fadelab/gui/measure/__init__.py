@@ -1,0 +1,1 @@
+"""The Measure workspace: from instrument files and photos to ink coverages."""
