@@ -19,7 +19,7 @@ from fadelab.optics.colorimetry import paper_relative_weights, srgb_decode
 LOAD = HOLDS.sum(axis=1) + 0.004
 """Inks in each state. The small excess keeps load(t) / load(0) defined on bare paper."""
 
-SCREEN_BANDS = 12
+SCREEN_BANDS = 10
 _DARKEST = 2e-4
 _NAIVE_NM = np.array([610.0, 550.0, 450.0])
 _DISPLAY_GAMMA = 2.2

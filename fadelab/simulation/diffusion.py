@@ -17,12 +17,12 @@ from scipy import fft
 from scipy.interpolate import CubicSpline
 
 from fadelab.model.arrays import Array
-from fadelab.parallel import in_slices, parallel_map
+from fadelab.parallel import CORES, parallel_map
+from fadelab.simulation.cosine import inverse_in_place
 from fadelab.simulation.lattice import Stencil, is_slanted, symbol
 
 _LEVELS = 8192
-_TOLERANCE = 5e-5
-_RUN = 256
+_TOLERANCE = 1e-4
 
 
 def q_nodes(q_max: float, spread: float) -> Array:
@@ -48,13 +48,11 @@ class Spectra:
         self._hops, self._slanted = hops, is_slanted(hops)
         self._planes = planes
         self.present = np.array(parallel_map(lambda plane: bool(plane.any()), planes))
-        parallel_map(self._transform, np.flatnonzero(self.present))
+        filled = [planes[index] for index in np.flatnonzero(self.present)]
+        parallel_map(lambda plane: np.copyto(plane, fft.dctn(plane, norm="ortho")), filled)
         self.q_max = 4 * sum(rate for _, _, rate in hops)
         lowest = 0.1 * self.q_max / max(planes.shape[1:]) ** 2 * (0.01 if self._slanted else 1)
         self._level_q = np.r_[0, np.geomspace(lowest, self.q_max, _LEVELS - 1)]
-
-    def _transform(self, index: int) -> None:
-        self._planes[index] = fft.dctn(self._planes[index], norm="ortho", overwrite_x=True)
 
     @cached_property
     def _levels(self) -> list[Array]:
@@ -68,51 +66,52 @@ class Spectra:
         return found
 
     def filtered(self, by: Filter) -> Array:
-        """float32 (count, H, W)."""
-        used = self.present[by.source] & (np.abs(by.gains).max(axis=0) > 1e-9)
+        """float32 (count, H, W). Frequencies that a gain has all but wiped out are skipped."""
+        used = self.present[by.source] & (by.gains.max(axis=0) > 1e-9)
         source, target, gains = by.source[used], by.target[used], by.gains[:, used]
         if not used.any():
             return np.zeros_like(self._planes)
         table, factors = self._low_rank(by.q, gains)
-        parts = [self._mixed(levels, table, factors, source, target) for levels in self._levels]
+        cutoffs = self._cutoffs(by.q, gains)
+        parts = [self._mixed(levels, table, factors, source, target, cutoffs) for levels in self._levels]
         means = np.bincount(target, gains[0] * self._planes[source, 0, 0], len(self._planes))
+        out, filled = parts[0], np.unique(target)
+        if self._slanted:
+            parallel_map(lambda index: _restore_slanted(out[index], parts[1][index], means[index]), filled)
+        else:
+            out[:, 0, 0] = means
+            inverse_in_place([out[index] for index in filled])
+        return out
 
-        def restore(index: int) -> None:
-            plane = parts[0][index]
-            if self._slanted:
-                return _restore_slanted(plane, parts[1][index], means[index])
-            plane[0, 0] = means[index]
-            strong = np.flatnonzero(gains[:, target == index].max(axis=1) > _TOLERANCE / 5)
-            cutoff = by.q[min(strong.max(initial=0) + 1, len(by.q) - 1)]
-            columns = np.searchsorted(self._level_q[self._levels[0][0]], cutoff * 1.01, side="right")
-            plane[:, columns:] = 0
-            plane[:, :columns] = fft.idct(plane[:, :columns], axis=0, norm="ortho", overwrite_x=True)
-            plane[:] = fft.idct(plane, axis=1, norm="ortho", overwrite_x=True)
-
-        parallel_map(restore, np.unique(target))
-        return parts[0]
+    def _cutoffs(self, q: Array, gains: Array) -> Array:
+        """For each gain, which only falls with q, the last level at which it still counts."""
+        logs = -np.log(np.maximum(gains, 1e-30))
+        last_q = [np.interp(-np.log(_TOLERANCE), np.maximum.accumulate(log), q) for log in logs.T]
+        return np.searchsorted(self._level_q, last_q)
 
     def _low_rank(self, q: Array, gains: Array) -> tuple[Array, Array]:
-        """gains(level) ≈ table[level] @ factors, at a rank that is a multiple of three."""
+        """gains(level) ≈ factors @ table[:, level], at a rank that is a multiple of six."""
         left, sizes, right = np.linalg.svd(gains, full_matrices=False)
-        rank = 1
-        while rank < len(sizes) and np.abs(left[:, rank:] * sizes[rank:] @ right[rank:]).max() > _TOLERANCE:
-            rank += 1
-        padded = 3 * -(-rank // 3)
-        rank = min(padded, len(sizes))
-        scale = 1 / q[1]
+        padded = 6
+        while (
+            padded < len(sizes)
+            and np.abs(left[:, padded:] * sizes[padded:] @ right[padded:]).max() > _TOLERANCE
+        ):
+            padded += 6
+        rank, knee = min(padded, len(sizes)), 3 * q[1]
         table, factors = (
-            np.zeros((_LEVELS, padded), np.float32),
-            np.zeros((padded, gains.shape[1]), np.float32),
+            np.zeros((padded, _LEVELS), np.float32),
+            np.zeros((gains.shape[1], padded), np.float32),
         )
-        spline = CubicSpline(np.log1p(q * scale / 3), left[:, :rank] * sizes[:rank])
-        table[:, :rank], factors[:rank] = spline(np.log1p(self._level_q * scale / 3)), right[:rank]
+        spline = CubicSpline(np.log1p(q / knee), left[:, :rank] * sizes[:rank])
+        table[:rank], factors[:, :rank] = spline(np.log1p(self._level_q / knee)).T, right[:rank].T
         return table, factors
 
-    def _mixed(self, levels: Array, table: Array, factors: Array, source: Array, target: Array) -> Array:
+    def _mixed(self, levels: Array, *gains: Array) -> Array:
         out = np.empty_like(self._planes)
-        flat = self._planes.reshape(len(out), -1), levels.ravel(), out.reshape(len(out), -1)
-        in_slices(lambda a, b: mix_spectra(*flat, table, factors, source, target, a, b), levels.size, 16384)
+        # High frequencies are mostly skipped, so rows are dealt out in turn to share the work evenly.
+        hands = CORES if levels.size > 32768 else 1
+        parallel_map(lambda first: mix_spectra(self._planes, levels, out, *gains, first, hands), range(hands))
         return out
 
 
@@ -135,26 +134,42 @@ def mix_spectra(
     factors: Array,
     source: Array,
     target: Array,
-    start: int,
-    stop: int,
+    cutoffs: Array,
+    first_row: int,
+    row_step: int,
 ) -> None:
-    """out[target[e]] = Σ_e (table[levels] @ factors[:, e]) · planes[source[e]], for frequencies start to stop."""
-    rank = table.shape[1]
-    basis = np.empty((rank, _RUN), np.float32)
-    for first in range(start, stop, _RUN):
-        count = min(_RUN, stop - first)
-        for x in range(count):
-            level = levels[first + x]
-            for r in range(rank):
-                basis[r, x] = table[level, r]
+    """out[target[e]] = Σ_e (factors[e] @ table[:, levels]) · planes[source[e]].
+
+    In each row, the sum for e stops after the last frequency whose level is within `cutoffs[e]`.
+    """
+    rank, width = len(table), levels.shape[1]
+    basis, lowest_ahead = np.empty((rank, width), np.float32), np.empty(width, np.int64)
+    for row in range(first_row, len(levels), row_step):
+        level, lowest = levels[row], _LEVELS
+        for x in range(width - 1, -1, -1):
+            lowest = lowest_ahead[x] = min(lowest, np.int64(level[x]))
+        counts = np.searchsorted(lowest_ahead, cutoffs, side="right")
+        for r in range(rank):
+            looked_up, column = basis[r], table[r]
+            for x in range(counts.max()):
+                looked_up[x] = column[level[x]]
         for plane in range(len(out)):
-            into = out[plane, first : first + count]
-            for x in range(count):
+            into = out[plane, row]
+            for x in range(width):
                 into[x] = 0
-        for e in range(len(source)):
-            come, into = planes[source[e], first : first + count], out[target[e], first : first + count]
-            for r in range(0, rank, 3):
-                f0, f1, f2 = factors[r, e], factors[r + 1, e], factors[r + 2, e]
-                b0, b1, b2 = basis[r], basis[r + 1], basis[r + 2]
-                for x in range(count):
-                    into[x] += (f0 * b0[x] + f1 * b1[x] + f2 * b2[x]) * come[x]
+        for r in range(0, rank, 6):
+            b0, b1, b2, b3, b4, b5 = (
+                basis[r],
+                basis[r + 1],
+                basis[r + 2],
+                basis[r + 3],
+                basis[r + 4],
+                basis[r + 5],
+            )
+            for e in range(len(source)):
+                come, into, f = planes[source[e], row], out[target[e], row], factors[e, r:]
+                f0, f1, f2, f3, f4, f5 = f[0], f[1], f[2], f[3], f[4], f[5]
+                for x in range(counts[e]):
+                    into[x] += (
+                        f0 * b0[x] + f1 * b1[x] + f2 * b2[x] + f3 * b3[x] + f4 * b4[x] + f5 * b5[x]
+                    ) * come[x]

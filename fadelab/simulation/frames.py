@@ -75,7 +75,7 @@ def _shader(optics: Profile, light: str, bands: int | None) -> Shader:
 class Plate:
     """A scan separated into inks. It keeps 28 bytes a pixel, and 78 more once diffusion has been asked for.
 
-    `all_bands` is for exports and figures. Without it, colour is mixed in 12 bands chosen for the print.
+    `all_bands` is for exports and figures. Without it, colour is mixed in 10 bands chosen for the print.
     """
 
     def __init__(self, scan: Scan, profile: Profile, light: str = "D50", all_bands: bool = False) -> None:

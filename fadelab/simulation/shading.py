@@ -24,12 +24,12 @@ class Shader:
         low, high = look.roots.min(axis=0), look.roots.max(axis=0)
         middle, half = (high + low) / 2, np.maximum((high - low) / 2, 1e-9)
         self._by_state = np.column_stack([(look.roots - middle) / half, LOAD])
-        self._squared = bool(look.n >= 2)
+        squared = look.n >= 2
         z = np.cos(np.linspace(0, np.pi, 48))
-        values = (middle + half * z[:, None]) ** (look.n / 2 if self._squared else look.n)
-        weight = (values + 0.01) ** (-1 / 3 if self._squared else -2 / 3)
+        values = (middle + half * z[:, None]) ** (look.n / 2 if squared else look.n)
+        weight = (values + 0.01) ** (-1 / 3 if squared else -2 / 3)
         fits = [polynomial.polyfit(z, band, DEGREE, w=w) for band, w in zip(values.T, weight.T, strict=True)]
-        self._curves = np.array(fits, np.float32)
+        self._curves = np.column_stack([fits, np.full(len(fits), squared)]).astype(np.float32)
 
     def faded(self, inks: Array, residual: Array, transition: Array, paper: float, packed: bool) -> Array:
         """The original pixels (4, N), mixed from aged primaries. `residual` (3, N) is per unit of load."""
@@ -61,9 +61,7 @@ class Shader:
             residual,
             np.ascontiguousarray(terms.T, np.float32),
             self._curves,
-            self._squared,
-            np.ascontiguousarray(self.look.aged_weights(paper), np.float32),
-            self.look.paper_tint(paper).astype(np.float32),
+            np.ascontiguousarray([*self.look.aged_weights(paper), self.look.paper_tint(paper)], np.float32),
             self.look.naive,
         )
         in_slices(lambda start, stop: kernel(*arguments, *outputs, start, stop), count, 16384)

@@ -1,9 +1,10 @@
 """Compiled loops from coverages to colour. Their NumPy twin is `fadelab.simulation.twins.shade`.
 
 Each works on short runs of pixels, one band at a time, so that its loops vectorise and stay in the cache.
-`terms` has one row per band and a last row for the ink load. A band's mix z lies in −1 to 1, and
-`curves[band]` holds the polynomial that stands for the Yule-Nielsen power. Colour goes to `packed` as 8-bit
-sRGB with an opaque fourth byte, or to `exact` (3, N) if `packed` is empty.
+`terms` and `weights` have one row per band, and a last row for the load of ink that carries the residual.
+A band's mix z lies in −1 to 1. `curves[band]` holds the polynomial that stands for the Yule-Nielsen power,
+and then 1 if its value is to be squared. Colour goes to `packed` as 8-bit sRGB with an opaque fourth byte,
+or to `exact` (3, N) if `packed` is empty.
 """
 
 import numpy as np
@@ -12,25 +13,39 @@ from numba import njit
 from fadelab.model.arrays import Array
 
 DEGREE = 6
-_RUN = 256
+_LONG_RUN, _SHORT_RUN = 4096, 1024
+_ROW = _SHORT_RUN + 16
+"""Rows of scratch space are padded, so that they do not compete for the same lines of the cache."""
+_Numbers = tuple[np.float32, ...]
 _F = np.float32
 _ROOTS = np.linspace(0.0031308**0.25, 1, 200)
 _E4, _E3, _E2, _E1, _E0 = (_F(c) for c in np.polyfit(_ROOTS, 255 * (1.055 * _ROOTS ** (4 / 2.4) - 0.055), 4))
 """The sRGB curve, as a polynomial in the fourth root of the light."""
 
 
-@njit(nogil=True, cache=True, fastmath=True)
-def _add_band(mix: Array, curve: Array, squared: bool, weight: Array, sums: Array) -> None:
-    c0, c1, c2, c3, c4, c5, c6 = curve[0], curve[1], curve[2], curve[3], curve[4], curve[5], curve[6]
-    w0, w1, w2 = weight[0], weight[1], weight[2]
-    red, green, blue = sums[0], sums[1], sums[2]
-    for x in range(len(mix)):
-        z = mix[x]
-        value = c0 + z * (c1 + z * (c2 + z * (c3 + z * (c4 + z * (c5 + z * c6)))))
-        value = value * value if squared else value
-        red[x] += w0 * value
-        green[x] += w1 * value
-        blue[x] += w2 * value
+@njit(nogil=True, cache=True, fastmath=True, inline="always")
+def _eight(row: Array, at: int) -> _Numbers:
+    """As a tuple, the numbers stay in registers through a loop."""
+    return row[at], row[at + 1], row[at + 2], row[at + 3], row[at + 4], row[at + 5], row[at + 6], row[at + 7]
+
+
+@njit(nogil=True, cache=True, fastmath=True, inline="always")
+def _trilinear(t: _Numbers, c: np.float32, m: np.float32, y: np.float32) -> np.float32:
+    return t[0] + c * t[1] + m * (t[2] + c * t[3]) + y * (t[4] + c * t[5] + m * (t[6] + c * t[7]))
+
+
+@njit(nogil=True, cache=True, fastmath=True, inline="always")
+def _reflectance(c: _Numbers, z: np.float32) -> np.float32:
+    value = c[0] + z * (c[1] + z * (c[2] + z * (c[3] + z * (c[4] + z * (c[5] + z * c[6])))))
+    return value * value if c[7] else value
+
+
+@njit(nogil=True, cache=True, fastmath=True, inline="always")
+def _weighted(t: _Numbers, u: _Numbers, a: Array, x: int) -> np.float32:
+    low = t[0] * a[x] + t[1] * a[x + _ROW] + t[2] * a[x + 2 * _ROW] + t[3] * a[x + 3 * _ROW]
+    low += t[4] * a[x + 4 * _ROW] + t[5] * a[x + 5 * _ROW] + t[6] * a[x + 6 * _ROW] + t[7] * a[x + 7 * _ROW]
+    high = u[0] * a[x + 8 * _ROW] + u[1] * a[x + 9 * _ROW] + u[2] * a[x + 10 * _ROW] + u[3] * a[x + 11 * _ROW]
+    return low + high + u[4] * a[x + 12 * _ROW] + u[5] * a[x + 13 * _ROW] + u[6] * a[x + 14 * _ROW] + u[7]
 
 
 @njit(nogil=True, cache=True, fastmath=True, inline="always")
@@ -43,34 +58,16 @@ def _byte(value: np.float32, encoded: bool) -> np.int32:
 
 
 @njit(nogil=True, cache=True, fastmath=True)
-def _finish(
-    sums: Array,
-    carried: Array,
-    residual: Array,
-    tint: Array,
-    encoded: bool,
-    packed: Array,
-    exact: Array,
-    first: int,
-) -> None:
-    count = len(carried)
-    for c in range(3):
-        total, rest, factor = sums[c], residual[c, first : first + count], tint[c]
-        for x in range(count):
-            total[x] += factor * rest[x] * carried[x]
+def _store(sums: Array, encoded: bool, packed: Array, exact: Array, first: int, last: int) -> None:
     if len(packed):
-        red, green, blue, into = sums[0], sums[1], sums[2], packed[first : first + count]
-        for x in range(count):
-            into[x] = (
-                _byte(red[x], encoded)
-                | _byte(green[x], encoded) << 8
-                | _byte(blue[x], encoded) << 16
-                | 255 << 24
-            )
+        red, green, blue, into = sums[0], sums[1], sums[2], packed[first:last]
+        for x in range(len(into)):
+            colour = _byte(red[x], encoded) | _byte(green[x], encoded) << 8 | _byte(blue[x], encoded) << 16
+            into[x] = colour | 255 << 24
     else:
         for c in range(3):
-            total, into_exact = sums[c], exact[c, first : first + count]
-            for x in range(count):
+            total, into_exact = sums[c], exact[c, first:last]
+            for x in range(len(into_exact)):
                 into_exact[x] = total[x]
 
 
@@ -80,9 +77,7 @@ def shade_inks(
     residual: Array,
     terms: Array,
     curves: Array,
-    squared: bool,
     weights: Array,
-    tint: Array,
     encoded: bool,
     packed: Array,
     exact: Array,
@@ -90,29 +85,27 @@ def shade_inks(
     stop: int,
 ) -> None:
     """Fading alone. `terms[:, c + 2m + 4y + 8k]` multiplies C^c·M^m·Y^y·K^k; `residual` is per unit of load."""
-    sums, buffer = np.empty((3, _RUN), np.float32), np.empty(_RUN, np.float32)
-    for first in range(start, stop, _RUN):
-        last = min(first + _RUN, stop)
-        cyan, magenta, yellow, black = (
-            inks[0, first:last],
-            inks[1, first:last],
-            inks[2, first:last],
-            inks[3, first:last],
-        )
-        mix = buffer[: last - first]
-        sums[:] = 0
-        for band in range(len(terms)):
-            t = terms[band]
-            t0, t1, t2, t3, t4, t5, t6, t7 = t[0], t[1], t[2], t[3], t[4], t[5], t[6], t[7]
-            k0, k1, k2, k3, k4, k5, k6, k7 = t[8], t[9], t[10], t[11], t[12], t[13], t[14], t[15]
-            for x in range(len(mix)):
-                c, m, y = cyan[x], magenta[x], yellow[x]
-                plain = t0 + c * t1 + m * (t2 + c * t3) + y * (t4 + c * t5 + m * (t6 + c * t7))
-                keyed = k0 + c * k1 + m * (k2 + c * k3) + y * (k4 + c * k5 + m * (k6 + c * k7))
-                mix[x] = plain + black[x] * keyed
-            if band < len(curves):
-                _add_band(mix, curves[band], squared, weights[band], sums)
-        _finish(sums, mix, residual, tint, encoded, packed, exact, first)
+    sums = np.empty((3, _LONG_RUN + 16), np.float32)
+    red, green, blue = sums[0], sums[1], sums[2]
+    for first in range(start, stop, _LONG_RUN):
+        last = min(first + _LONG_RUN, stop)
+        c, m, y, k = inks[0, first:last], inks[1, first:last], inks[2, first:last], inks[3, first:last]
+        r, g, b = residual[0, first:last], residual[1, first:last], residual[2, first:last]
+        plain, keyed = _eight(terms[-1], 0), _eight(terms[-1], 8)
+        w0, w1, w2 = weights[-1, 0], weights[-1, 1], weights[-1, 2]
+        for x in range(len(c)):
+            load = _trilinear(plain, c[x], m[x], y[x]) + k[x] * _trilinear(keyed, c[x], m[x], y[x])
+            red[x], green[x], blue[x] = w0 * load * r[x], w1 * load * g[x], w2 * load * b[x]
+        for band in range(len(curves)):
+            plain, keyed, curve = _eight(terms[band], 0), _eight(terms[band], 8), _eight(curves[band], 0)
+            w0, w1, w2 = weights[band, 0], weights[band, 1], weights[band, 2]
+            for x in range(len(c)):
+                z = _trilinear(plain, c[x], m[x], y[x]) + k[x] * _trilinear(keyed, c[x], m[x], y[x])
+                value = _reflectance(curve, z)
+                red[x] += w0 * value
+                green[x] += w1 * value
+                blue[x] += w2 * value
+        _store(sums, encoded, packed, exact, first, last)
 
 
 @njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
@@ -121,9 +114,7 @@ def shade_states(
     residual: Array,
     terms: Array,
     curves: Array,
-    squared: bool,
     weights: Array,
-    tint: Array,
     encoded: bool,
     packed: Array,
     exact: Array,
@@ -135,38 +126,40 @@ def shade_states(
     `terms[:, 15]` is the paper, and the others are each state's excess over it. Inked states that sum past 1
     are scaled down.
     """
-    sums, buffer, shares = (
-        np.empty((3, _RUN), np.float32),
-        np.empty(_RUN, np.float32),
-        np.empty((15, _RUN), np.float32),
-    )
-    for first in range(start, stop, _RUN):
-        last = min(first + _RUN, stop)
-        mix = buffer[: last - first]
-        mix[:] = 0
+    sums, shares = np.empty((4, _ROW), np.float32), np.empty(15 * _ROW, np.float32)
+    red, green, blue, scale = sums[0], sums[1], sums[2], sums[3]
+    for first in range(start, stop, _SHORT_RUN):
+        last = min(first + _SHORT_RUN, stop)
+        count = last - first
+        for x in range(count):
+            scale[x] = 0
         for state in range(15):
-            area, share = planes[state, first:last], shares[state]
-            for x in range(len(mix)):
+            area, share = planes[state, first:last], shares[state * _ROW :]
+            for x in range(count):
                 share[x] = max(area[x], _F(0))
-                mix[x] += share[x]
-        for x in range(len(mix)):
-            mix[x] = _F(1) / max(mix[x], _F(1))
-        for state in range(15):
-            share = shares[state]
-            for x in range(len(mix)):
-                share[x] *= mix[x]
-        sums[:] = 0
-        for band in range(len(terms)):
-            t = terms[band]
-            mix[:] = t[15]
-            for s in range(0, 15, 5):
-                t0, t1, t2, t3, t4 = t[s], t[s + 1], t[s + 2], t[s + 3], t[s + 4]
-                a0, a1, a2, a3, a4 = shares[s], shares[s + 1], shares[s + 2], shares[s + 3], shares[s + 4]
-                for x in range(len(mix)):
-                    mix[x] += t0 * a0[x] + t1 * a1[x] + t2 * a2[x] + t3 * a3[x] + t4 * a4[x]
-            if band < len(curves):
-                _add_band(mix, curves[band], squared, weights[band], sums)
-        load, bare = planes[15, first:last], terms[-1, 15]
-        for x in range(len(mix)):
-            mix[x] /= max(load[x], _F(0)) + bare
-        _finish(sums, mix, residual, tint, encoded, packed, exact, first)
+                scale[x] += share[x]
+        for x in range(count):
+            factor = _F(1) / max(scale[x], _F(1))
+            for state in range(15):
+                shares[x + state * _ROW] *= factor
+        r, g, b, before = (
+            residual[0, first:last],
+            residual[1, first:last],
+            residual[2, first:last],
+            planes[15, first:last],
+        )
+        low, high = _eight(terms[-1], 0), _eight(terms[-1], 8)
+        w0, w1, w2 = weights[-1, 0], weights[-1, 1], weights[-1, 2]
+        for x in range(count):
+            scale[x] = _weighted(low, high, shares, x) / (max(before[x], _F(0)) + high[7])
+        for x in range(count):
+            red[x], green[x], blue[x] = w0 * scale[x] * r[x], w1 * scale[x] * g[x], w2 * scale[x] * b[x]
+        for band in range(len(curves)):
+            low, high, curve = _eight(terms[band], 0), _eight(terms[band], 8), _eight(curves[band], 0)
+            w0, w1, w2 = weights[band, 0], weights[band, 1], weights[band, 2]
+            for x in range(count):
+                value = _reflectance(curve, _weighted(low, high, shares, x))
+                red[x] += w0 * value
+                green[x] += w1 * value
+                blue[x] += w2 * value
+        _store(sums, encoded, packed, exact, first, last)
