@@ -1,0 +1,229 @@
+"""A request made ready for the search: what a design is worth, and whether it keeps to the constraints."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from fadelab.errors import InputError, UnsupportedAnswerError
+from fadelab.model.arrays import Array
+from fadelab.planning.display_life import HORIZON_YEARS, DisplayLife, display_life, life_gradient
+from fadelab.planning.done_runs import done_groups
+from fadelab.planning.information import Information
+from fadelab.planning.latin import run_count
+from fadelab.planning.request import STRESSES, PlannedRun, PlanRequest
+from fadelab.planning.robust import plausible_profiles
+from fadelab.planning.space import Space, dew_point_c
+from fadelab.planning.unknowns import (
+    KEY_WORDS,
+    chosen_states,
+    held_keys,
+    key_of,
+    laws_reached,
+    settings_needed,
+    unknown_names,
+)
+from fadelab.progress import Progress, silent
+
+_RIDGE = 1e-10
+"""Lets the search compare designs that cannot yet identify the model."""
+_IDENTIFIED = 1e-7
+"""The least information in any direction, as a share of what samples spread over all settings would give."""
+_LIFE_BALANCE = 0.01
+"""The weight of the A criterion beside the life's variance, so that the plan still finds every parameter."""
+_ROBUST_SEED = 7
+
+
+class Problem:
+    """Arrays of information have a first axis over sets of planning values.
+
+    Set 0 is the profile. A robust plan adds the draws, and is scored on those. Inside, parameters are whitened:
+    samples spread evenly over all settings have the identity as their information. In raw units the stress terms
+    are so nearly collinear that determinants would lose most of their digits.
+    """
+
+    def __init__(self, request: PlanRequest, progress: Progress = silent) -> None:
+        options = self.options = request.options
+        options.check()
+        self.request, self._progress = request, progress
+        self.profile = request.profile.model_copy(update={"clock": "print"})
+        self.states = chosen_states(self.profile, options.states)
+        self.laws = laws_reached(self.profile, self.states)
+        self.run_count = run_count(options)
+        self.done = done_groups(request.done, self.profile.time_unit) if request.done else ()
+        self._settings = self.run_count + len({group.stress for group in self.done})
+        self.held = held_keys(self.laws, options, self._settings)
+        unknowns = unknown_names(self.laws, self.held)
+        profiles = [self.profile]
+        if options.robust:
+            profiles += plausible_profiles(self.profile, options, np.random.default_rng(_ROBUST_SEED))
+        self._scored = slice(1, None) if options.robust else slice(0, 1)
+        exact = options.likelihood == "exact"
+        self.models = [Information(p, self.states, unknowns, options.reading_noise, exact) for p in profiles]
+        self.names = self.models[0].names
+        self.space = Space(options, self.run_count, self.profile.time_unit, self.models[0])
+        self._whiten()
+
+    def _whiten(self) -> None:
+        self.grid = self.space.coarse_grid(5)
+        raw, self.grid_violation = self._raw_at(self.grid)
+        earlier = np.zeros(raw[:, 0].shape)
+        for group in self.done:
+            self._progress(0.0)
+            where = np.array(group.start), np.array([group.stress]), np.array([group.times])
+            earlier += group.count * np.stack([model.of_patch(*where)[0] for model in self.models])
+        spread = earlier + self.options.samples * raw.mean(axis=1)
+        scale = np.sqrt(np.maximum(np.diagonal(spread, axis1=1, axis2=2), 1e-200))
+        sizes, axes = np.linalg.eigh(spread / scale[:, :, None] / scale[:, None, :])
+        self._blind = axes[0][:, sizes[0] < 1e-12]
+        sizes = np.maximum(sizes, 1e-12)
+        self._white = axes / scale[:, :, None] / np.sqrt(sizes)[:, None, :]
+        self._log_det_shift = 2 * np.log(scale).sum(axis=1) + np.log(sizes).sum(axis=1)
+        self.earlier = self._whitened(earlier[:, None])[:, 0]
+        self.grid_information = self._whitened(raw)
+
+    def _whitened(self, raw: Array) -> Array:
+        return self._white.swapaxes(1, 2)[:, None] @ raw @ self._white[:, None]
+
+    def _raw(self, stress: Array, times: Array) -> tuple[Array, Array]:
+        sheets = []
+        for model in self.models:
+            self._progress(0.0)
+            sheets.append(model.of_sheet(stress, times))
+        return np.stack([information for information, _ in sheets]), sheets[0][1]
+
+    def _raw_at(self, points: Array) -> tuple[Array, Array]:
+        stress, (times, rush) = self.space.stress(points), self.space.times(points)
+        raw, signal = self._raw(stress, times)
+        return raw, self.space.too_damp(stress) / 10 + self.too_faint(signal) + rush
+
+    def too_faint(self, signal: Array) -> Array:
+        """By how much a signal is short of the least that is asked for, as a logarithm; or 0."""
+        return np.maximum(np.log(max(self.options.signal, 1e-300) / np.maximum(signal, 1e-300)), 0)
+
+    def at_points(self, points: Array) -> tuple[Array, Array]:
+        """The information (sets, N, P, P) of one sheet at each point, and how far (N,) it breaks the constraints."""
+        raw, violation = self._raw_at(points)
+        return self._whitened(raw), violation
+
+    def of_runs(self, runs: Sequence[PlannedRun]) -> tuple[Array, Array]:
+        """The information (sets, P, P) that these runs add, and the signal of each."""
+        parts = [self._raw(np.array([run.stress]), np.array([run.times])) for run in runs]
+        raw = np.sum([run.samples * sheet for run, (sheet, _) in zip(runs, parts, strict=True)], axis=0)
+        return self._whitened(raw)[:, 0], np.concatenate([signal for _, signal in parts])
+
+    def score(self, added: Array) -> Array:
+        """(C,) for designs that add the information (sets, C, P, P). The exponential of a difference in score is
+        an efficiency: the ratio of the numbers of samples that the two designs need for the same precision."""
+        size = len(self.names)
+        total = (added + (self.earlier + _RIDGE * np.eye(size))[:, None])[self._scored]
+        if self.options.criterion == "D":
+            return np.linalg.slogdet(total)[1].mean(axis=0) / size
+        variance = np.einsum("scij,sij->sc", np.linalg.inv(total), self._weights[self._scored])
+        return -np.log(np.where(variance > 0, variance, 1e300)).mean(axis=0)
+
+    @cached_property
+    def _weights(self) -> Array:
+        """L in tr(L F⁻¹). Each variance counts relative to that from samples spread over all settings."""
+        rows = self._white[:, ["." in name for name in self.names]]
+        rows = rows / np.linalg.norm(rows, axis=2, keepdims=True)
+        average = rows.swapaxes(1, 2) @ rows / rows.shape[1]
+        if self.options.criterion == "A":
+            return average
+        if self.life is None:
+            raise UnsupportedAnswerError(
+                f"By these planning values no ink loses {self.options.life_loss_pct:g} % within {HORIZON_YEARS:,.0f} "
+                f"years in {self.request.display.describe()}. Choose other display conditions, or another goal."
+            )
+        weights = _LIFE_BALANCE * average
+        for k, model in enumerate(self.models):
+            self._progress(0.0)
+            if life := self._life_of(model):
+                gradient = (
+                    life_gradient(model.profile, self.request.display, life, self.names) @ self._white[k]
+                )
+                weights[k] += np.outer(gradient, gradient) / max(gradient @ gradient, 1e-300)
+        return weights
+
+    def _life_of(self, model: Information) -> DisplayLife | None:
+        return display_life(model.profile, self.request.display, self.states, self.options.life_loss_pct)
+
+    @cached_property
+    def life(self) -> DisplayLife | None:
+        return self._life_of(self.models[0])
+
+    def log_det(self, added: Array) -> float:
+        """ln det F at the planning values, in the units of the profile."""
+        return float(np.linalg.slogdet(added[0] + self.earlier[0])[1] + self._log_det_shift[0])
+
+    def covariance(self, added: Array) -> Array:
+        """F⁻¹ at the planning values."""
+        return self._white[0] @ np.linalg.solve(added[0] + self.earlier[0], self._white[0].T)
+
+    def identifies(self, added: Array) -> bool:
+        return bool(np.linalg.eigvalsh(added[0] + self.earlier[0])[0] > _IDENTIFIED)
+
+    def check_possible(self) -> None:
+        """Refuse, with the reason and a remedy, a request that no design can meet."""
+        self._check_constraints()
+        needed = settings_needed(self.laws, self.held)
+        if self._settings < needed:
+            raise UnsupportedAnswerError(
+                f"This law has {needed} unknowns that set the rate, and one run tells only one rate. Plan at least "
+                f"{needed - self._settings + self.run_count} runs, or hold some parameters at their planning "
+                "values (--hold)."
+            )
+        if self._blind.size:
+            raise UnsupportedAnswerError(self._reason(self._blind))
+
+    def why_not_identified(self, added: Array) -> str:
+        sizes, axes = np.linalg.eigh(added[0] + self.earlier[0])
+        blind = self._white[0] @ axes[:, sizes <= _IDENTIFIED]
+        return self._reason(blind / np.linalg.norm(self._white[0], axis=1)[:, None])
+
+    def _reason(self, blind: Array) -> str:
+        """`blind` holds, in columns, the combinations of scaled parameters about which nothing is learned."""
+        share = np.linalg.norm(blind, axis=1)
+        keys = dict.fromkeys(
+            key_of(n) for n, s in zip(self.names, share, strict=True) if s > 0.05 * share.max()
+        )
+        lost = ", ".join(f"{KEY_WORDS[key]} ({key})" for key in keys)
+        fixed = [
+            word for (word, _), size in zip(STRESSES.values(), self.space.sizes, strict=True) if size == 1
+        ]
+        if fixed:
+            remedy = f"The {' and '.join(fixed)} cannot vary. Widen the range"
+        elif (len(self.options.times) or self.options.readings) == 1:
+            remedy = "There is only one reading a run. Take more"
+        else:
+            remedy = "Use more runs at different settings, wider ranges or looser constraints"
+        return (
+            f"This test cannot identify the model: it cannot tell apart {lost}. {remedy}, or hold one of these "
+            "at its planning value (--hold)."
+        )
+
+    def _check_constraints(self) -> None:
+        options, space = self.options, self.space
+        if options.samples < self.run_count:
+            raise InputError(f"A full factorial has {self.run_count} runs; allow at least as many samples.")
+        if np.any(self.grid_violation == 0):
+            return
+        stress, (times, rush) = space.stress(self.grid), space.times(self.grid)
+        dry = space.too_damp(stress) == 0
+        if not dry.any():
+            lowest = dew_point_c(space.scales[0][0], space.scales[1][0])
+            raise UnsupportedAnswerError(
+                f"Even the coolest and driest setting has a dew point of {lowest:.1f} °C, over the ceiling of "
+                f"{options.dew_point_c:g} °C. Raise the ceiling, or let the chamber run cooler or drier."
+            )
+        if not np.any(usable := dry & (rush == 0)):
+            raise UnsupportedAnswerError(
+                f"Every setting reaches a loss of {options.stop_loss_pct:g} % too soon for {options.readings} "
+                "readings. Take fewer readings, end at a greater loss, or allow gentler settings."
+            )
+        signal = self.models[0].of_sheet(stress[usable], times[usable])[1].max()
+        raise UnsupportedAnswerError(
+            f"No allowed setting fades enough to rise above noise: at best the loss is {signal:.2g} times the "
+            f"scatter of a reading, and {options.signal:g} times is asked for. Allow longer runs, harsher settings"
+            f"{' or a greater loss at the end of a run' if options.stop_loss_pct else ''}, or use a quieter instrument."
+        )

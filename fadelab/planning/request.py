@@ -1,0 +1,164 @@
+"""What is asked of the planner, and the plan that it gives."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+from fadelab.errors import InputError
+from fadelab.model.profile import Profile
+from fadelab.model.run import Run
+from fadelab.model.scenario import LIMITS, SCENARIOS, Conditions
+from fadelab.model.stored import stored
+
+Criterion = Literal["D", "A", "life"]
+DesignKind = Literal["free", "lhd", "factorial"]
+Span = tuple[float, float]
+
+MOST_RUNS = 64
+MOST_SAMPLES = 5000
+MOST_READINGS = 24
+MOST_WEEKS = 520
+USUAL_NOISE = 0.005
+STRESSES = {"temp_c": ("temperature", "°C"), "rh_pct": ("humidity", "% RH"), "light_klux": ("light", "klx")}
+STRESS_LIMITS = {"temp_c": LIMITS["temp_c"], "rh_pct": LIMITS["rh_pct"], "light_klux": (0.0, 1000.0)}
+CRITERIA = {
+    "life": "The most precise life on display",
+    "D": "The most precise model as a whole (D-optimal)",
+    "A": "The most precise parameters on average (A-optimal)",
+}
+DESIGNS = {"free": "Free", "lhd": "Latin hypercube", "factorial": "Full factorial"}
+
+
+@stored("plan_options")
+@dataclass(frozen=True)
+class PlanOptions:
+    """The answers to the wizard. A sample is one printed sheet, with a solid patch of each of `states`.
+
+    No `states` means each ink that fades. `held` lists keys of the law, such as `gamma`, that the test need not
+    find; None holds only what the dose law cannot do without holding. `noise` is the standard deviation of a
+    reading of coverage. `signal` is the least loss in a run, in standard deviations of its last reading.
+    `times`, in the profile's unit, take the place of `readings`, `weeks` and `chambers`.
+    """
+
+    criterion: Criterion = "D"
+    life_loss_pct: float = 30.0
+    states: tuple[str, ...] = ()
+    held: tuple[str, ...] | None = None
+    likelihood: Literal["exact", "independent"] = "exact"
+    noise: float | None = None
+    temp_c: Span = (25.0, 80.0)
+    rh_pct: Span = (30.0, 80.0)
+    light_klux: Span = (0.0, 80.0)
+    steps: tuple[float, float, float] = (1.0, 1.0, 1.0)
+    dew_point_c: float | None = None
+    signal: float = 3.0
+    runs: int = 7
+    samples: int = 28
+    readings: int = 4
+    weeks: float = 8.0
+    chambers: int = 1
+    times: tuple[float, ...] = ()
+    even_readings: bool = False
+    stop_loss_pct: float | None = None
+    design: DesignKind = "free"
+    robust: bool = False
+
+    @property
+    def reading_noise(self) -> float:
+        """Wang's independent likelihood has no error of measurement, unless one is given."""
+        if self.noise is not None:
+            return self.noise
+        return USUAL_NOISE if self.likelihood == "exact" else 0.0
+
+    @property
+    def destructive(self) -> bool:
+        """Readings are independent only if each is of a fresh sheet."""
+        return self.likelihood == "independent"
+
+    def check(self) -> None:
+        """Raises InputError for the first value that is out of range."""
+        for (name, (word, unit)), step in zip(STRESSES.items(), self.steps, strict=True):
+            low, high = getattr(self, name)
+            for end in (low, high):
+                within(f"The {word} ({unit})", end, *STRESS_LIMITS[name])
+            if low > high:
+                raise InputError(
+                    f"The {word} runs from {low:g} down to {high:g} {unit}; give the lowest first."
+                )
+            within(f"The step of the {word}", step, 0.001, 1000)
+        within("The number of runs", self.runs, 1, MOST_RUNS)
+        within("The number of samples", self.samples, 1, MOST_SAMPLES)
+        within("The number of readings", len(self.times) or self.readings, 1, MOST_READINGS)
+        within("The number of weeks", self.weeks, 0.01, MOST_WEEKS)
+        within("The number of chambers", self.chambers, 1, MOST_RUNS)
+        within("The noise of a reading, as a share of full coverage,", self.reading_noise, 0, 0.2)
+        within("The least signal", self.signal, 0, 1000)
+        within("The loss that ends the life (%)", self.life_loss_pct, 1, 99)
+        if self.stop_loss_pct is not None:
+            within("The loss that ends a run (%)", self.stop_loss_pct, 1, 99)
+        if self.dew_point_c is not None:
+            within("The dew-point ceiling (°C)", self.dew_point_c, *LIMITS["temp_c"])
+        if self.times:
+            check_times(self.times)
+        if self.samples < self.runs:
+            raise InputError(
+                f"{self.samples} samples cannot fill {self.runs} runs; allow at least one sample for each run."
+            )
+
+
+def within(what: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        raise InputError(f"{what} is {value:g}; give a value from {low:g} to {high:,g}.")
+
+
+def check_times(times: tuple[float, ...]) -> None:
+    if not all(earlier < later < math.inf for earlier, later in zip((0.0, *times), times, strict=False)):
+        raise InputError("Reading times must be above 0 and rise; the reading at time 0 is always taken.")
+
+
+@stored("plan_request")
+@dataclass(frozen=True)
+class PlanRequest:
+    """`profile` holds the planning values, `display` is where the life is wanted, and `done` the runs so far."""
+
+    profile: Profile
+    options: PlanOptions = field(default_factory=PlanOptions)
+    display: Conditions = SCENARIOS["museum"]
+    done: Run | None = None
+
+
+@stored("planned_run")
+@dataclass(frozen=True)
+class PlannedRun:
+    """One setting of the chamber, lit round the clock. `times` are in the profile's unit, and leave out 0."""
+
+    temp_c: float
+    rh_pct: float
+    light_klux: float
+    samples: int
+    times: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        for name, (word, unit) in STRESSES.items():
+            within(f"The {word} ({unit})", getattr(self, name), *STRESS_LIMITS[name])
+        within("The number of samples", self.samples, 1, MOST_SAMPLES)
+        within("The number of readings", len(self.times), 1, MOST_READINGS)
+        check_times(self.times)
+
+    @property
+    def stress(self) -> tuple[float, float, float]:
+        return self.temp_c, self.rh_pct, self.light_klux
+
+
+@stored("plan")
+@dataclass(frozen=True)
+class Plan:
+    """`found` is what the search gave, and `edited` the user's version of it, if there is one."""
+
+    request: PlanRequest
+    found: tuple[PlannedRun, ...]
+    edited: tuple[PlannedRun, ...] = ()
+
+    @property
+    def runs(self) -> tuple[PlannedRun, ...]:
+        return self.edited or self.found

@@ -1,0 +1,140 @@
+"""Which patches a test prints, and which parameters it has to find."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from fadelab.errors import InputError
+from fadelab.model.arrays import Array
+from fadelab.model.laws import stress_terms
+from fadelab.model.profile import Fading, Profile
+from fadelab.model.states import EDGES, INK_NAMES, INKS, PAPER, REACHES, STATES, state_name
+from fadelab.planning.request import PlanOptions
+
+LOG_KEYS = ("light", "dark")
+"""These rates enter the information as their logarithms. Everything else is in the profile's own units."""
+
+KEY_WORDS = {
+    "gamma": "shape of the curve",
+    "lambda": "paper ageing",
+    "light": "rate in light",
+    "light_exponent": "light exponent",
+    "light_energy_kj": "effect of heat in light",
+    "light_rh_power": "effect of humidity in light",
+    "dark": "rate in the dark",
+    "dark_energy_kj": "effect of heat in the dark",
+    "dark_rh_power": "effect of humidity in the dark",
+    "alpha0": "overall rate",
+    "alpha1": "effect of heat",
+    "alpha2": "effect of humidity",
+    "alpha3": "effect of light",
+    "alpha4": "heat with humidity",
+    "alpha5": "heat with light",
+    "alpha6": "humidity with light",
+    "alpha7": "all three stresses together",
+    **{f"beta{k}": f"paper ageing, term {k}" for k in range(8)},
+    "eta": "volatility",
+    "sigma": "noise of a reading",
+}
+_HELD_FIRST = ("dark_rh_power", "dark_energy_kj", "dark")
+_DOSE_REACH = {"light_exponent": 0.5, "light_energy_kj": 40.0, "dark_energy_kj": 40.0}
+
+
+def key_of(name: str) -> str:
+    return name.rpartition(".")[2]
+
+
+def describe(name: str) -> str:
+    """Such as `Magenta in CM: rate in light`."""
+    if "." not in name:
+        return KEY_WORDS[name].capitalize()
+    state, ink, key = name.split(".")
+    return f"{INK_NAMES[ink]}{'' if state in ('*', ink) else f' in {state}'}: {KEY_WORDS[key]}"
+
+
+def fades(law: Fading | None) -> bool:
+    return law is not None and bool(law.alpha or law.light or law.dark or law.theta)
+
+
+def laws_reached(profile: Profile, states: Iterable[str]) -> tuple[Fading, ...]:
+    """The laws that act on solid patches of these states, as they fade."""
+    reached = REACHES[[STATES.index(state) for state in states]].any(axis=0)
+    acting = [law for edge, law in zip(EDGES, profile.edge_laws(), strict=True) if reached[edge.source]]
+    return tuple(law for law in profile.fading if law in acting and fades(law))
+
+
+def chosen_states(profile: Profile, wanted: tuple[str, ...]) -> tuple[str, ...]:
+    """The states to print. Without a wish: each ink that fades alone, else the states that the profile names."""
+    if wanted:
+        states = tuple(dict.fromkeys(map(state_name, wanted)))
+    else:
+        states = tuple(ink for ink in INKS if laws_reached(profile, ink))
+        states = states or tuple(dict.fromkeys(law.state for law in profile.fading if fades(law)))
+    if not states:
+        raise InputError(f"Nothing fades in the profile {profile.name!r}; choose one that has fading rates.")
+    for state in states:
+        if state == STATES[PAPER] or not laws_reached(profile, [state]):
+            raise InputError(
+                f"The profile {profile.name!r} has no fading rate for {state}; leave that patch out."
+            )
+    if any(law.stress_law == "none" for law in laws_reached(profile, states)):
+        raise InputError(
+            f"The profile {profile.name!r} has no stress law, so it cannot say how fast a chamber will fade it. "
+            "Give the light level of its test (Test light, or --chamber-klux), or choose a profile such as "
+            "dye-inkjet."
+        )
+    return states
+
+
+def law_keys(law: Fading) -> tuple[str, ...]:
+    """Every parameter of the law. A light or dark rate of 0 has none, since nothing could be learned of them."""
+    keys = ["gamma", *(f"alpha{k}" for k in range(len(law.alpha or ())))]
+    if law.light:
+        keys += ["light", "light_exponent", "light_energy_kj", "light_rh_power"]
+    if law.dark:
+        keys += ["dark", "dark_energy_kj", "dark_rh_power"]
+    keys += [f"beta{k}" for k in range(len(law.beta or ()))]
+    return (*keys, "lambda") if law.ageing else tuple(keys)
+
+
+def settings_needed(laws: Iterable[Fading], held: Iterable[str]) -> int:
+    """One setting of the chamber tells one rate, so each parameter of the rate needs a setting."""
+    skipped = {"gamma", "lambda", *(f"beta{k}" for k in range(8)), *held}
+    return max(len(set(law_keys(law)) - skipped) for law in laws)
+
+
+def held_keys(laws: tuple[Fading, ...], options: PlanOptions, settings: int) -> tuple[str, ...]:
+    """The user's choice, or else as little of the dose law's dark fading as `settings` requires."""
+    known = {key for law in laws for key in law_keys(law)}
+    if options.held is not None:
+        if unknown := set(options.held) - set(KEY_WORDS):
+            raise InputError(f"Cannot hold {min(unknown)}; this law has {', '.join(sorted(known))}.")
+        return tuple(key for key in options.held if key in known)
+    held: list[str] = []
+    if all(law.light for law in laws):
+        for key in _HELD_FIRST:
+            if key in known and settings_needed(laws, held) > settings:
+                held.append(key)
+    return tuple(held)
+
+
+def unknown_names(laws: tuple[Fading, ...], held: tuple[str, ...]) -> tuple[str, ...]:
+    names = tuple(f"{law.address}.{key}" for law in laws for key in law_keys(law) if key not in held)
+    if not names:
+        raise InputError("Every parameter is held, which leaves the test nothing to find; release one.")
+    return names
+
+
+def corner_terms(options: PlanOptions) -> Array:
+    """(8, 8): Wang's z at the corners of the chamber's ranges."""
+    return stress_terms(*np.meshgrid(options.temp_c, options.rh_pct, options.light_klux)).reshape(8, 8)
+
+
+def too_vague(name: str, error: float, options: PlanOptions) -> bool:
+    """Whether a standard error is so large that the test says next to nothing about the parameter."""
+    key = key_of(name)
+    if key in ("alpha1", "alpha2", "alpha3"):
+        return bool(error * np.ptp(corner_terms(options)[:, int(key[-1])]) > 1)
+    if key == "gamma" or key.startswith(LOG_KEYS):
+        return error > _DOSE_REACH.get(key, 1.0)
+    return False
