@@ -30,8 +30,12 @@ def assess(profile: Profile, conditions: Conditions | None, time: float = 0.0) -
     if conditions is not None:
         exposure = as_exposure(conditions)
         if profile.stress_laws:
-            beyond += _outside_tested(profile, exposure) + _unsafe_laws(profile, exposure)
+            beyond += _outside_tested(profile, exposure.since_new) + _unsafe_laws(profile, exposure)
             notes += exposure.assumptions
+            if exposure.lamp and exposure.lamp.assumption:
+                notes.append(exposure.lamp.assumption)
+            if exposure.simulated:
+                notes.append("The climate record is simulated.")
         elif profile.laws:
             notes.append(
                 "This profile has no stress law, so light and climate are ignored: "
@@ -83,13 +87,23 @@ def _outside_tested(profile: Profile, exposure: Exposure) -> list[str]:
 def _unsafe_laws(profile: Profile, exposure: Exposure) -> list[str]:
     found = []
     tested = profile.tested.light_klux if profile.tested else None
-    if "log-linear" in profile.stress_laws and exposure.light_klux.max() < GALLERY_KLUX:
+    mean_klux = np.average(exposure.light_klux, weights=exposure.hours)
+    if "log-linear" in profile.stress_laws and mean_klux < GALLERY_KLUX:
         inside = tested is not None and tested[1] < GALLERY_KLUX
         if not inside:
             found.append(
                 "The log-linear law is for interpolating between chamber conditions. At gallery light it can "
                 "give a life hundreds of times too short; fit the dose law for display."
             )
+    fading = [law for law in profile.fading if law.stress_law == "dose"]
+    if fading and exposure.light_klux.any() and not any(law.light for law in fading):
+        found.append(
+            "This profile has no rate for fading by light, so the scenario's light does no harm in it."
+        )
+    if fading and not exposure.light_klux.any() and not any(law.dark for law in fading):
+        found.append(
+            "This profile has no rate for fading in the dark, which does not show that there is none."
+        )
     if fixed := [law.address for law in profile.laws if law.stress_law == "none" and law.theta]:
         found.append(f"These have no stress law and ignore the scenario: {', '.join(fixed)}.")
     return found

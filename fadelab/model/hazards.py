@@ -53,13 +53,15 @@ class Hazards:
 
     def _integrate(self, exposure: Exposure) -> Array:
         """(periods + 1, 2, laws): u and v at the ends of the periods."""
-        light_klux = exposure.light_klux * exposure.light_weight
-        totals = np.empty((len(exposure.period_hours) + 1, 2, len(self._laws)))
+
+        def rates(temp_c: Array, rh_pct: Array, klux: Array) -> Array:
+            by_law = np.array(
+                [law.rates(temp_c, rh_pct, klux, self.profile.reciprocity) for law in self._laws]
+            )
+            return by_law.T.reshape(len(klux), -1) / HOURS[self.profile.time_unit]
+
         with np.errstate(over="ignore", invalid="ignore"):
-            for k, law in enumerate(self._laws):
-                rates = law.rates(exposure.temp_c, exposure.rh_pct, light_klux, self.profile.reciprocity)
-                for j, rate in enumerate(rates):
-                    totals[:, j, k] = exposure.running_totals(rate / HOURS[self.profile.time_unit])
+            totals = exposure.running_integrals(rates).reshape(-1, 2, len(self._laws))
         if not np.all(np.abs(totals) < 1e200):
             raise InputError(
                 f"the rates of {self.profile.name!r} overflow under {exposure.describe()}; "
@@ -72,6 +74,10 @@ class Hazards:
         time_h = np.asarray(times, float) * HOURS[self.profile.time_unit]
         both = self.exposure.total_at(self._totals, time_h) + self._start
         return both[:, 0], both[:, 1]
+
+    def running_u(self) -> Array:
+        """(periods + 1, laws): u of each distinct law at the ends of the exposure's periods."""
+        return self._totals[:, 0]
 
     def by_law(self, times: ArrayLike) -> Array:
         """(T, laws): H of each distinct law."""

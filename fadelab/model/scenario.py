@@ -1,7 +1,9 @@
 """The conditions in which a print is kept: a steady scenario, or any history of light and climate."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +14,7 @@ from fadelab.model.stored import stored
 from fadelab.model.units import HOURS, format_number
 
 LIMITS = {"lux": (0.0, 2e7), "hours_per_day": (0.0, 24.0), "temp_c": (-60.0, 200.0), "rh_pct": (0.1, 100.0)}
+_FEW_SPELLS = 400
 _WORDS = {
     "lux": "light level (lx)",
     "hours_per_day": "number of hours of light a day",
@@ -27,6 +30,35 @@ def _check(name: str, values: ArrayLike) -> None:
         raise InputError(f"the {_WORDS[name]} is {bad[0]:g}; give a value from {low:g} to {high:,.0f}")
 
 
+@stored("lamp")
+@dataclass(frozen=True)
+class Lamp:
+    """`weight` is the damage that a lux of this light does, relative to the light of the profile's test."""
+
+    name: str
+    weight: float
+    assumption: str = ""
+
+    def __post_init__(self) -> None:
+        if not 0 < self.weight < 1e4:
+            raise InputError(
+                f"the lamp's damage weight is {self.weight:g}; give a value between 0 and 10,000"
+            )
+
+
+When = Literal["past", "once", "repeat"]
+
+
+@stored("stage")
+@dataclass(frozen=True)
+class Stage:
+    """One part of a schedule. It lies in the past, comes once, or belongs to the rotation that follows."""
+
+    scenario: "Scenario"
+    length_h: float
+    when: When = "repeat"
+
+
 @stored("exposure")
 @dataclass(frozen=True, eq=False)
 class Exposure:
@@ -34,8 +66,8 @@ class Exposure:
 
     Spells that share a `period` number are finely interleaved, as day and night are, so their rates are
     averaged over the period. Periods follow one another from 0, and those from `repeat_from` on repeat for
-    ever. `prior` is what the print had been through, once, by time zero. `light_weight` is the damage that
-    a lux of this light does, relative to the light of the profile's test.
+    ever. `prior` is what the print had been through, once, by time zero. `stages` is the schedule that
+    this was made from, if any.
     """
 
     name: str
@@ -45,10 +77,13 @@ class Exposure:
     rh_pct: Array
     period: Array
     repeat_from: int = 0
-    light_weight: float = 1.0
+    lamp: Lamp | None = None
     prior: "Exposure | None" = None
     description: str = ""
     assumptions: tuple[str, ...] = ()
+    stages: tuple[Stage, ...] = ()
+    sources: tuple[str, ...] = ()
+    simulated: bool = False
 
     def __post_init__(self) -> None:
         _check("lux", self.light_klux * 1000)
@@ -64,12 +99,64 @@ class Exposure:
         return np.bincount(self.period, self.hours)
 
     @cached_property
+    def damaging_klux(self) -> Array:
+        """The light of each spell, weighted by the lamp's damage."""
+        return self.light_klux * self.lamp.weight if self.lamp else self.light_klux
+
+    @cached_property
+    def since_new(self) -> "Exposure":
+        """The past and the future as one history, with the lamp's weight folded into the light."""
+        past = self.prior
+        if past is None:
+            return self
+        periods = len(past.period_hours)
+        return Exposure(
+            self.name,
+            np.r_[past.hours, self.hours],
+            np.r_[past.damaging_klux, self.damaging_klux],
+            np.r_[past.temp_c, self.temp_c],
+            np.r_[past.rh_pct, self.rh_pct],
+            np.r_[past.period, self.period + periods],
+            self.repeat_from + periods,
+        )
+
+    @cached_property
     def _ends_h(self) -> Array:
         return np.concatenate([[0.0], np.cumsum(self.period_hours)])
 
     def running_totals(self, per_hour: Array) -> Array:
         """The integral of a rate, given for each spell, at the start and at the end of every period."""
         return np.concatenate([[0.0], np.cumsum(np.bincount(self.period, per_hour * self.hours))])
+
+    def running_integrals(self, rates: Callable[[Array, Array, Array], Array]) -> Array:
+        """(periods + 1, k): running totals of `rates(temp_c, rh_pct, damaging_klux)`, which is (spells, k) per hour."""
+        conditions, hours = self._classes
+        by_period = hours @ rates(*conditions)
+        return np.concatenate([np.zeros_like(by_period[:1]), np.cumsum(by_period, axis=0)])
+
+    @cached_property
+    def _classes(self) -> tuple[tuple[Array, Array, Array], Any]:
+        """Distinct conditions, and the hours (periods, conditions) spent in each.
+
+        In a long record, spells within 0.5 °C, 3 % of the humidity and a factor 1.4 of the light share their
+        mean. That moves a rate by less than 0.3 %, and makes a year of readings nearly as quick as one day.
+        """
+        spells, periods = len(self.hours), len(self.period_hours)
+        conditions = self.temp_c, self.rh_pct, self.damaging_klux
+        if spells <= _FEW_SPELLS:
+            return conditions, (self.period == np.arange(periods)[:, None]) * self.hours
+        from scipy.sparse import csr_array
+
+        steps = self.temp_c / 0.5, np.log(self.rh_pct) / 0.03, np.log(self.damaging_klux + 1e-9) / np.log(1.4)
+        numbers = [np.floor(step - step.min()).astype(np.intp) for step in steps]
+        kind = np.unique(np.ravel_multi_index(numbers, [n.max() + 1 for n in numbers]), return_inverse=True)[
+            1
+        ]
+        weights = self.hours + 1e-12
+        temp_c, rh_pct, klux = (
+            np.bincount(kind, weights * c) / np.bincount(kind, weights) for c in conditions
+        )
+        return (temp_c, rh_pct, klux), csr_array((self.hours, (self.period, kind)), (periods, len(klux)))
 
     def total_at(self, totals: Array, time_h: ArrayLike) -> Array:
         """Running totals (periods + 1, ...) carried to any times (T,), through the repeats: (T, ...)."""
@@ -83,6 +170,19 @@ class Exposure:
         repeated = cycles.reshape(shape) * (totals[-1] - totals[self.repeat_from])
         return repeated + totals[k] + share * (totals[k + 1] - totals[k])
 
+    def time_at(self, totals: Array, values: ArrayLike) -> Array:
+        """The inverse of `total_at`: the first hour at which running totals (periods + 1,) reach each value."""
+        ends, start = self._ends_h, totals[self.repeat_from]
+        wanted = np.asarray(values, float)
+        cycles = np.zeros_like(wanted)
+        if (per_cycle := totals[-1] - start) > 0:
+            cycles = np.maximum(np.ceil((wanted - start) / per_cycle) - 1, 0)
+        within = wanted - cycles * per_cycle
+        k = np.clip(np.searchsorted(totals, within) - 1, 0, len(ends) - 2)
+        rise = totals[k + 1] - totals[k]
+        share = np.clip(within - totals[k], 0, rise) / np.where(rise > 0, rise, 1)
+        return cycles * (ends[-1] - ends[self.repeat_from]) + ends[k] + share * (ends[k + 1] - ends[k])
+
     @cached_property
     def _dose_totals(self) -> Array:
         return self.running_totals(self.light_klux / 1000)
@@ -92,7 +192,8 @@ class Exposure:
         return self.total_at(self._dose_totals, np.ravel(time_h)).reshape(np.shape(time_h))
 
     def describe(self) -> str:
-        return f"{self.name}: {self.description}" if self.description else self.name
+        words = f"{self.name}: {self.description}" if self.description else self.name
+        return f"{words}, lit by {self.lamp.name}" if self.lamp and self.lamp.name not in words else words
 
 
 @stored("scenario")
@@ -105,6 +206,7 @@ class Scenario:
     hours_per_day: float = 3000 * 24 / HOURS["year"]
     temp_c: float = 21.0
     rh_pct: float = 50.0
+    lamp: Lamp | None = None
 
     def __post_init__(self) -> None:
         for name in LIMITS:
@@ -115,12 +217,14 @@ class Scenario:
         hours, light_klux = np.array([spell for spell in spells if spell[0] > 0]).T
         climate = np.full(len(hours), float(self.temp_c)), np.full(len(hours), float(self.rh_pct))
         period = np.zeros(len(hours), np.int64)
-        return Exposure(self.name, hours, light_klux, *climate, period, description=self._summary())
+        return Exposure(
+            self.name, hours, light_klux, *climate, period, lamp=self.lamp, description=self.summary()
+        )
 
     def describe(self) -> str:
-        return f"{self.name}: {self._summary()}"
+        return self.exposure().describe()
 
-    def _summary(self) -> str:
+    def summary(self) -> str:
         lit = f"{format_number(self.lux, 4)} lx for {self.hours_per_day:.3g} h a day"
         return (
             f"{lit if self.lux and self.hours_per_day else 'dark'}, {self.temp_c:g} °C, {self.rh_pct:g} % RH"
@@ -132,6 +236,12 @@ Conditions = Scenario | Exposure
 
 def as_exposure(conditions: Conditions) -> Exposure:
     return conditions.exposure() if isinstance(conditions, Scenario) else conditions
+
+
+def with_lamp(conditions: Conditions, lamp: Lamp | None) -> Conditions:
+    """The same conditions under another lamp, named so that they can be compared with the first."""
+    name = conditions.name.removesuffix(f" ({conditions.lamp.name})") if conditions.lamp else conditions.name
+    return replace(conditions, name=f"{name} ({lamp.name})" if lamp else name, lamp=lamp)
 
 
 def chamber(temp_c: float, rh_pct: float, light_klux: float) -> Scenario:

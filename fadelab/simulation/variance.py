@@ -27,6 +27,7 @@ from fadelab.model.profile import Profile
 from fadelab.model.states import EDGE_SOURCE, HOLDS, STATES
 from fadelab.progress import Progress, part, silent
 from fadelab.simulation.kinetics import graded_mesh, predict_states, restarts_matter, transfer
+from fadelab.simulation.lattice import is_slanted, stencil
 
 Source = Literal["both", "process", "parameter"]
 MOST_GRID_SIDE = 128
@@ -164,8 +165,8 @@ class _Modes:
     """
 
     def __init__(self, profile: Profile, states: Array, share: Array, pitch: float) -> None:
-        tensor = profile.fibres.tensor() if profile.fibres else np.eye(2)
-        self._slanted = abs(tensor[0, 1]) > 1e-9
+        hops = stencil(profile.fibres)
+        self._slanted = is_slanted(hops)
         height, width = share.shape
         if self._slanted:
             mirror = ((0, height), (0, width))
@@ -176,8 +177,7 @@ class _Modes:
             np.pi * np.arange(share.shape[1]) / width,
             indexing="ij",
         )
-        q = tensor[0, 0] * (2 - 2 * np.cos(right)) + tensor[1, 1] * (2 - 2 * np.cos(down))
-        q = np.maximum(q - 2 * tensor[0, 1] * np.sin(right) * np.sin(down), 0).ravel().round(12)
+        q = np.ravel(sum(2 * rate * (1 - np.cos(x * right + y * down)) for x, y, rate in hops)).round(12)
         distinct, which = np.unique(q, return_inverse=True)
         if len(distinct) <= _Q_NODES:
             nodes, self._basis = distinct, np.eye(len(distinct))[which]
