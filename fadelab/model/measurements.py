@@ -66,10 +66,7 @@ class Measurements:
         """Each row's inks, or `W`: as the file lists them, else those with a nominal value above 0."""
         if self.printed is not None or self.nominal is None:
             return self.printed
-        return tuple(
-            "".join(ink for ink, value in zip(INKS, row, strict=True) if value > 0) or "W"
-            for row in self.nominal
-        )
+        return inks_used(self.nominal)
 
     def as_run(self) -> Run:
         """A run of the fullest readings there are: spectra, else Lab, else densities."""
@@ -108,3 +105,10 @@ class Measurements:
 
 def band_names(wavelengths_nm: Array) -> tuple[str, ...]:
     return tuple(f"nm{wavelength:.8g}" for wavelength in wavelengths_nm)
+
+
+def inks_used(nominal: Array) -> tuple[str, ...]:
+    """For each row of C, M, Y and K values, the inks above 0, or `W`."""
+    return tuple(
+        "".join(ink for ink, value in zip(INKS, row, strict=True) if value > 0) or "W" for row in nominal
+    )

@@ -1,0 +1,76 @@
+"""Measurements of patches, from any instrument file or table that FadeLab reads."""
+
+import numpy as np
+
+from fadelab.errors import InputError
+from fadelab.files.read_options import AUTOMATIC, Paths, ReadOptions
+from fadelab.files.series import Series, no_readings, read_series
+from fadelab.model.measurements import Measurements
+from fadelab.progress import Progress, silent
+
+_COLOUR_FIELDS = ("reflectance", "lab", "density")
+
+
+def read_measurements(
+    paths: Paths, options: ReadOptions = AUTOMATIC, progress: Progress = silent
+) -> Measurements:
+    """Read one file, or several of the same patches at different times.
+
+    The formats are CGATS and ISO 28178, Argyll .ti3, CxF3, and any text table or workbook with spectra in rows
+    or columns, Lab, XYZ or densities.
+    """
+    return measurements_from(read_series(paths, options, progress, for_run=False))
+
+
+def measurements_from(series: Series) -> Measurements:
+    present = [name for name in _COLOUR_FIELDS if name in series.fields]
+    if not present:
+        raise no_readings(series.parts[0].table)
+    _keep_whole_readings(series, present)
+    fields = series.fields
+    ids = [name or f"row {row + 1}" for name, row in zip(fields["ids"], fields["row"], strict=True)]
+    printed = series.words("printed")
+    return Measurements(
+        name=series.name,
+        ids=tuple(ids),
+        wavelengths_nm=series.wavelengths_nm,
+        reflectance=fields.get("reflectance"),
+        lab=fields.get("lab"),
+        density=fields.get("density"),
+        density_columns=series.labels["density"] if "density" in fields else (),
+        nominal=fields.get("nominal"),
+        names=series.words("names"),
+        printed=printed if printed and all(printed) else None,
+        condition=" + ".join(sorted(set(fields["condition"]) - {""})),
+        time=fields.get("time"),
+        time_unit=series.time_unit,
+        temp_c=fields.get("temp_c"),
+        rh_pct=fields.get("rh_pct"),
+        light_klux=fields.get("light_klux"),
+        rig=series.words("rig"),
+        sources=series.sources,
+        simulated=series.simulated,
+        warnings=series.warnings,
+    )
+
+
+def _keep_whole_readings(series: Series, present: list[str]) -> None:
+    """Rows without the fullest kind of reading go; so does a lesser kind that some rows lack."""
+    main, *lesser = present
+    blank = np.isnan(series.fields[main]).all(axis=1)
+    if blank.all():
+        raise no_readings(series.parts[0].table)
+    if blank.any():
+        first = series.place(int(np.argmax(blank))).rpartition(", ")[2]
+        series.notes.append(f"{blank.sum():,} row(s) without a reading were left out, the first on {first}.")
+        series.keep(~blank)
+    if main == "lab" and (partial := np.isnan(series.fields["lab"]).any(axis=1)).any():
+        raise InputError(f"{series.place(int(np.argmax(partial)))}: L*, a* or b* is missing; fill it in")
+    for name in lesser:
+        if np.isnan(series.fields[name]).any():
+            del series.fields[name]
+            series.notes.append(
+                f"The {'Lab' if name == 'lab' else name} values have gaps, and were left out."
+            )
+    if "time" in series.fields and (untimed := np.isnan(series.fields["time"])).any():
+        raise InputError(f"{series.place(int(np.argmax(untimed)))}: this reading has no time; fill it in")

@@ -1,0 +1,107 @@
+"""Text in whatever encoding it was saved."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+import charset_normalizer
+
+from fadelab.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_OTHER_SCRIPTS = ["cp1251", "cp932", "gbk", "cp949", "big5", "cp1253"]
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff\u200b\ud800-\udfff]")
+
+
+def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The text, with `\\n` line ends and no control characters, and a note if its encoding was a guess."""
+    notes: list[str] = []
+    encoding = encoding or _marked(content)
+    if encoding:
+        try:
+            text = content.decode(encoding)
+        except LookupError:
+            raise InputError(f"{encoding!r} is not an encoding; give one such as utf-8 or cp1252") from None
+        except ValueError as error:
+            line = content[: getattr(error, "start", 0)].count(b"\n") + 1
+            raise InputError(
+                f"{path}, line {line}: the text is not valid {encoding}. Save it again as UTF-8, "
+                "or name its encoding (--encoding)."
+            ) from None
+    else:
+        text = _unmarked(content, notes)
+    head = text[:4000].rstrip("\0")
+    if len(_CONTROL.findall(head)) > 10 + len(head) / 20:
+        raise InputError(f"{path} is neither text nor a workbook; export it from its program as CSV or text")
+    text = _CONTROL.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
+    return tidy(text), notes
+
+
+def tidy(text: str) -> str:
+    """Composed accents, and plain spaces in place of no-break ones."""
+    return text if text.isascii() else unicodedata.normalize("NFC", re.sub("[\xa0\u2009\u202f]", " ", text))
+
+
+def _marked(content: bytes) -> str | None:
+    """What a byte-order mark says, or the zero bytes of UTF-16 without one."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[:400:2], content[1:400:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.7 * len(zeros) and letters.count(0) < 0.1 * len(letters):
+            return encoding
+    return None
+
+
+def _unmarked(content: bytes, notes: list[str]) -> str:
+    """UTF-8, with stray bytes taken as Windows-1252, unless whole words are in another script's code page."""
+    text = content.decode("utf-8", "surrogateescape")
+    if not _UNDECODED.search(text):
+        return text
+    # Three such bytes in a row hardly occur in Western text. The degree Celsius sign of East Asia takes two.
+    if re.search(rb"[\x80-\xff]{3}|\xa1\xe6|\xa1\xc9|\x81\x8e", content) and (
+        len(_UNDECODED.findall(text)) > len(re.findall("[\x80-\ud7ff]", text)) / 2
+    ):
+        lines = dict.fromkeys(line for line in content.splitlines() if not line.isascii())
+        sample = b"\n".join(list(lines)[:200])
+        if best := charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best():
+            notes.append(_guessed(best.encoding))
+            return content.decode(best.encoding, "replace")
+    if set(_UNDECODED.findall(text)) - set("\udcb0\udcb2\udcb5"):  # °, ² and µ leave no doubt
+        notes.append(_guessed("cp1252"))
+    return _UNDECODED.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+
+
+def _guessed(encoding: str) -> str:
+    return f"The file is not UTF-8 and was read as {encoding}. If names look wrong, give its encoding (--encoding)."
+
+
+def folded(text: str) -> str:
+    """For matching: lower case, without accents, with single spaces in place of underscores."""
+    plain = unicodedata.normalize("NFKD", text.replace("º", "°").replace("˚", "°"))
+    letters = "".join(c for c in plain if not unicodedata.combining(c))
+    return " ".join(letters.casefold().replace("_", " ").split())
+
+
+def key(text: str) -> str:
+    """Only the letters and digits of `folded`, so that `Sample ID` and `SAMPLE_ID` match."""
+    return re.sub(r"\W", "", folded(text))
+
+
+def shown(text: str) -> str:
+    """A cell, quoted for a message."""
+    return repr(text if len(text) <= 40 else f"{text[:40]}…")
+
+
+def listed(items: list[str] | tuple[str, ...], most: int = 8) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(item[:60] for item in items[:most]) + more
