@@ -1,0 +1,38 @@
+"""The options of every subcommand that takes a series of images."""
+
+import argparse
+from pathlib import Path
+
+from fadelab.cli.options import parse_times
+from fadelab.model.image_series import ImageSeries
+from fadelab.model.units import HOURS, TimeUnit, parse_time
+from fadelab.tasks.image_series import read_image_series
+
+
+def add_series(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "images", nargs="+", type=Path, metavar="IMAGE", help="image files, or a folder of them"
+    )
+    parser.add_argument(
+        "--times",
+        metavar="T,T,…",
+        help="one time per image, such as 0,24h,48h; by default from the file names or the EXIF dates",
+    )
+    parser.add_argument("--unit", choices=list(HOURS), help="the unit of the times (bare numbers: day)")
+
+
+def chosen_series(args: argparse.Namespace) -> ImageSeries:
+    if args.times is None:
+        return read_image_series(args.images, unit=args.unit).dated()
+    unit = args.unit or _unit_written(args.times)
+    return read_image_series(args.images, parse_times(args.times, unit), unit).dated()
+
+
+def _unit_written(times: str) -> TimeUnit:
+    """The unit of the last time that has one, so that `0,24,48h` is all in hours."""
+    units: tuple[TimeUnit, ...] = ("h", "day", "week", "year")
+    for item in reversed(times.split(",")):
+        word = item.strip().lstrip("0123456789.e+- ")
+        if word:
+            return next(unit for unit in units if parse_time(f"1{word}", unit) == 1)
+    return "day"
