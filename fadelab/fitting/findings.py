@@ -1,0 +1,202 @@
+"""A solution as named estimates, with what the test could not determine and what would."""
+
+from dataclasses import dataclass
+from math import nan
+
+import numpy as np
+
+from fadelab.errors import UnsupportedAnswerError
+from fadelab.fitting.intervals import Intervals
+from fadelab.fitting.layout import NOISE, key_of, single
+from fadelab.fitting.maximise import Solution
+from fadelab.fitting.result import Estimate, Status
+from fadelab.fitting.selection import rate_error
+from fadelab.fitting.terms import LEVEL_KEYS, LOG_KEYS
+from fadelab.model.states import INK_NAMES
+
+_UNDETERMINED = 1.0
+"""A standard error of this size in ln H, a factor of e, says too little to call the parameter determined."""
+_STRESS_OF_KEY = {
+    "light_energy_kj": "temperature",
+    "light_exponent": "light level",
+    "light_rh_power": "humidity",
+    "dark_energy_kj": "temperature in the dark",
+    "dark_rh_power": "humidity in the dark",
+    **{
+        f"{row}{k}": word
+        for row in ("alpha", "beta")
+        for k, word in enumerate(("temperature", "humidity", "light level"), 1)
+    },
+}
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`assumptions` limit what the profile can be used for, and so travel with it."""
+
+    estimates: tuple[Estimate, ...]
+    assumptions: tuple[str, ...]
+
+
+def findings(solution: Solution, spread: Intervals) -> Findings:
+    layout = solution.layout
+    values, weak = layout.expand(solution.x), _undetermined(solution, spread)
+    estimates = []
+    for k, name in enumerate(layout.names[: layout.block["start"].stop]):
+        j, status = layout.index[k], layout.status[name]
+        if status == "unused":
+            continue
+        value = layout.natural(name, values[k])
+        if status == "assumed":
+            estimates.append(Estimate(name, value, nan, nan, nan, "assumed", _remedy(name, varied=False)))
+        elif j < 0:
+            estimates.append(Estimate(name, value, value, value, 0.0, "fixed"))
+        else:
+            low, high = (layout.natural(name, limit[j]) for limit in (spread.low, spread.high))
+            error = (high - low) / 3.92 if name in NOISE else spread.error[j] * layout.unit(name)
+            error *= value if key_of(name) in LOG_KEYS else 1
+            bound = name not in NOISE and min(values[k] - layout.low[j], layout.high[j] - values[k]) < 1e-9
+            shown: Status = "undetermined" if name in weak else "at bound" if bound else status  # type: ignore[assignment]
+            remedy = _remedy(name, varied=True) if name in weak else ""
+            estimates.append(Estimate(name, value, low, high, float(error), shown, remedy))
+    for name, variance in solution.spreads.items():
+        unit = layout.data.amounts.scale if name == "day" else 1.0
+        value, low, high = (float(np.sqrt(v)) * unit for v in (variance, *spread.spreads[name]))
+        estimates.append(Estimate(f"{name}_spread", value, low, high, (high - low) / 3.92))
+    _require_a_rate(solution, estimates)
+    estimates += _borrowed(solution, estimates)
+    return Findings(tuple(estimates), (*_left_out(solution), *_not_found(estimates, layout.laws)))
+
+
+def _undetermined(solution: Solution, spread: Intervals) -> set[str]:
+    layout, weak = solution.layout, set()
+    for address in layout.laws:
+        effect = layout.effect_on_hazard(address)
+        for key, column in zip(layout.keys, effect.T, strict=True):
+            j = layout.index[layout.place[f"{address}.{key}"]]
+            if (
+                j < 0
+                or key in LEVEL_KEYS
+                or key.startswith("beta")
+                or key in ("alpha1", "alpha2", "alpha3")
+                and "alpha7" in layout.keys
+            ):
+                continue
+            part = next((part for part in layout.parts if key in part.keys), None)
+            if part is None:
+                reach = {"gamma": 1.0, "lambda": np.linalg.norm(column) / 2}[key]
+            else:
+                design = part.design[layout.settings(address, part), : part.keys.index(key) + 1]
+                others = design[:, :-1] / np.abs(design[:, :-1]).max(axis=0).clip(1e-300)
+                reach = np.std(design[:, -1] - others @ np.linalg.lstsq(others, design[:, -1])[0])
+                reach = reach if key.startswith("alpha") else np.std(design[:, -1])
+            if spread.error[j] * reach > _UNDETERMINED:
+                weak.add(f"{address}.{key}")
+        for part in layout.parts:
+            if rate_error(solution, address, part) * np.sqrt(spread.widened) > _UNDETERMINED:
+                weak.add(f"{address}.{part.keys[0]}")
+        if f"{address}.gamma" in weak:
+            weak |= {f"{address}.{key}" for key in LEVEL_KEYS}
+    return weak
+
+
+def _remedy(name: str, varied: bool) -> str:
+    state, key = name.partition(".")[0], key_of(name)
+    if stress := _STRESS_OF_KEY.get(key):
+        return f"{'a wider range of' if varied else 'a run that differs only in'} {stress}"
+    if key in ("gamma", "lambda", "beta0"):
+        return "readings at more times, from early until much of the ink has gone"
+    if key == "dark":
+        return "a longer or hotter run in the dark"
+    if key in LEVEL_KEYS:
+        return f"a solid {state} patch, read for coverage of every state while it fades part of the way"
+    return "runs at all combinations of high and low temperature, humidity and light"
+
+
+def _require_a_rate(solution: Solution, estimates: list[Estimate]) -> None:
+    rates = [estimate for estimate in estimates if key_of(estimate.name) in LEVEL_KEYS]
+    if not rates:
+        now, start = solution.layout.data.ink_totals
+        rising = np.nansum(now) > 1.02 * start[np.isfinite(now)].sum()
+        raise UnsupportedAnswerError(
+            "the readings rise with time, and FadeLab fits only the loss of ink; check the reading column"
+            if rising
+            else "the readings show no fading above their noise, so the rate is not determined; run the test for "
+            "longer or at a higher stress"
+        )
+    if all(rate.status == "undetermined" for rate in rates):
+        weak = [estimate for estimate in estimates if estimate.status == "undetermined"]
+        remedies = dict.fromkeys(estimate.remedy for estimate in reversed(weak))
+        raise UnsupportedAnswerError(
+            f"the data do not determine {_listed([estimate.name for estimate in weak])}; add "
+            f"{'; or '.join(list(remedies)[:3])}"
+        )
+
+
+def _borrowed(solution: Solution, estimates: list[Estimate]) -> list[Estimate]:
+    """The edges of the run that share the single ink's law, under their own names."""
+    layout = solution.layout
+    edges = [f"{edge.state}.{edge.ink}" for edge in reversed(layout.data.edges)]
+    copies = []
+    for address in (edge for edge in edges if edge not in layout.laws):
+        for own in (estimate for estimate in estimates if estimate.name.startswith(f"{single(address)}.")):
+            name = f"{address}.{key_of(own.name)}"
+            if is_assumed(solution, address):
+                copies.append(
+                    Estimate(name, own.value, nan, nan, nan, "assumed", _remedy(f"{address}.theta", False))
+                )
+            else:
+                status: Status = "tied" if own.status == "fitted" else own.status
+                copies.append(Estimate(name, own.value, own.low, own.high, own.error, status, own.remedy))
+    return copies
+
+
+def is_assumed(solution: Solution, address: str) -> bool:
+    """Whether an edge has the single ink's law only because the test says nothing else."""
+    layout = solution.layout
+    unseen = address.partition(".")[0] not in layout.data.seen_states
+    return address not in layout.laws and (unseen or (address, "") in layout.candidate.dropped)
+
+
+def _left_out(solution: Solution) -> list[str]:
+    layout = solution.layout
+    no_light, no_dark, notes = [], [], []
+    for ink in layout.data.inks:
+        used = {key for key in LEVEL_KEYS if layout.status.get(f"{ink}.{ink}.{key}", "unused") != "unused"}
+        if not used:
+            notes.append(
+                f"{INK_NAMES[ink]} did not fade measurably, so the profile leaves it unfaded; a longer or harsher "
+                "test would give its rate."
+            )
+        elif layout.candidate.stress == "dose":
+            no_light += [INK_NAMES[ink].lower()] * ("light" not in used)
+            no_dark += [INK_NAMES[ink].lower()] * ("dark" not in used)
+    if no_dark:
+        notes.append(
+            f"The test shows no dark fading of {_listed(no_dark)}, so none is included and a life in dim light may be "
+            "too long; long, hot runs in the dark would determine it."
+        )
+    if no_light:
+        notes.append(
+            f"The test shows no fading of {_listed(no_light)} by light, so none is included and a life on display may "
+            "be too long; runs in bright light would determine it."
+        )
+    return notes
+
+
+def _not_found(estimates: list[Estimate], laws: tuple[str, ...]) -> list[str]:
+    grouped: dict[tuple[str, str], list[Estimate]] = {}
+    for estimate in estimates:
+        if estimate.remedy and estimate.name.rpartition(".")[0] in laws:
+            grouped.setdefault((estimate.status, estimate.remedy), []).append(estimate)
+    notes = []
+    for (status, remedy), group in grouped.items():
+        held = f", so {group[0].value:g} is assumed" if status == "assumed" else ""
+        notes.append(f"The test does not determine {_listed([e.name for e in group])}{held}; add {remedy}.")
+    return notes
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) > 6:
+        return f"{', '.join(names[:5])} and {len(names) - 5} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -1,0 +1,243 @@
+"""From a test run to a profile."""
+
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+
+from fadelab import __version__
+from fadelab.errors import InputError, UnsupportedAnswerError
+from fadelab.fitting.amounts import Amounts, from_coverages, from_densities, from_response, sample_numbers
+from fadelab.fitting.colour import from_colours
+from fadelab.fitting.findings import findings
+from fadelab.fitting.intervals import Intervals, intervals
+from fadelab.fitting.maximise import Solution
+from fadelab.fitting.observations import observe
+from fadelab.fitting.options import FitOptions
+from fadelab.fitting.paper import fit_paper
+from fadelab.fitting.result import Comparison, FitResult, FittedReadings
+from fadelab.fitting.selection import Selector
+from fadelab.fitting.to_profile import fading_laws, uncertainty
+from fadelab.model.evidence import Provenance, Tested
+from fadelab.model.profile import Profile
+from fadelab.model.run import Run
+from fadelab.model.states import INKS, PAPER
+from fadelab.progress import Progress, part, silent
+
+MOST_ROWS = 100_000
+OUTLIER = 4.0
+"""A standardised residual this large comes by chance once in 16,000 values."""
+OVERPRINT_WORDS = {"shared": "shared rates", "rates": "own rates", "laws": "own laws"}
+
+
+def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = silent) -> FitResult:
+    """Raises `UnsupportedAnswerError` when the fit fails or determines no rate."""
+    options = options or FitOptions()
+    _check(run, options)
+    included = np.ones(len(run), bool)
+    included[list(options.excluded)] = False
+    amounts = amounts_of(run, options, included, part(progress, 0, 0.1))
+    kept = replace(amounts, values=np.where(included[:, None], amounts.values, np.nan))
+    data = observe(run, kept, options.errors == "lognormal")
+    if options.rig_effects and data.rig.max() == 0:
+        raise InputError(
+            f"{run.name} has one rig, so rig effects cannot be fitted; add a rig column, or leave them out"
+        )
+    of_inks = tuple(rule for rule in options.constraints if not rule.name.startswith("W.paper."))
+    selection = Selector(data, replace(options, constraints=of_inks), part(progress, 0.1, 0.85)).select()
+    best = selection.best
+    if not best.converged:
+        raise UnsupportedAnswerError(
+            f"the fit of {run.name} did not converge; look for mistyped readings or times, choose a plainer law, or "
+            "fix a parameter"
+        )
+    spread = intervals(best)
+    found = findings(best, spread)
+    candidate = best.layout.candidate
+    choices = replace(
+        options,
+        law=candidate.law,
+        stress=candidate.stress,
+        likelihood=candidate.likelihood,
+        clock=candidate.clock,
+        catalytic=candidate.sharing != "shared",
+    )
+    paper = fit_paper(run, amounts, choices, part(progress, 0.9, 1))
+    model = amounts.print_model
+    fading, covariance = fading_laws(best, spread, model.inks if model else "".join(INKS))
+    readings = _readings(run, amounts, best)
+    warnings = (*run.warnings, *amounts.warnings, *_cautions(run, best, spread, readings), *paper.warnings)
+    assumptions = (*_unrecorded(run, best), *amounts.assumptions, *found.assumptions, *paper.assumptions)
+    profile = Profile(
+        name=f"Fit of {run.name}",
+        description=f"Fitted to {len(data.row):,} {'simulated ' * run.simulated}readings of {len(data.start):,} specimens.",
+        basis="illustrative" if run.simulated else "measured",
+        assumptions=assumptions,
+        time_unit=run.time_unit or "week",
+        clock=candidate.clock,
+        eta=next((estimate.value for estimate in found.estimates if estimate.name == "eta"), 0.0),
+        fading=fading,
+        paper=paper.law,
+        provenance=Provenance(
+            source=PurePath(run.source).name or run.name,
+            method=f"{describe(choices)} Fitted by FadeLab {__version__}.",
+            simulated=run.simulated,
+            notes=(f"Readings excluded: {len(set(options.excluded))}.",) * bool(options.excluded) + warnings,
+        ),
+        tested=_tested(run.rows(data.row)),
+        uncertainty=uncertainty([covariance, paper.covariance]),
+        print_model=model,
+    )
+    return FitResult(
+        profile,
+        (*found.estimates, *paper.estimates),
+        choices,
+        best.log_likelihood,
+        best.aic,
+        tuple(sorted((_comparison(tried, tried is best) for tried in selection.tried), key=lambda c: c.aic)),
+        selection.catalytic_p,
+        readings,
+        (*assumptions, *warnings),
+    )
+
+
+def amounts_of(run: Run, options: FitOptions, included: np.ndarray, progress: Progress = silent) -> Amounts:
+    if run.kind in ("spectra", "lab"):
+        return from_colours(run, included, options.print_model, progress)
+    return {"coverage": from_coverages, "density": from_densities, "response": from_response}[run.kind](run)
+
+
+def describe(choices: FitOptions) -> str:
+    """The model in one sentence."""
+    words = [
+        f"{str(choices.law).capitalize()} law on the {choices.clock} clock",
+        "no stress law" if choices.stress == "none" else f"{choices.stress} stress law",
+        f"{choices.likelihood} likelihood",
+        "catalytic fading" if choices.catalytic else "",
+        "lognormal errors" if choices.errors == "lognormal" else "",
+        "rig effects" if choices.rig_effects else "",
+        "measuring-day effects" if choices.day_effects else "",
+    ]
+    return ", ".join(filter(None, words)) + "."
+
+
+def _check(run: Run, options: FitOptions) -> None:
+    if len(run) > MOST_ROWS:
+        raise InputError(f"{run.name} has {len(run):,} readings, and the limit is {MOST_ROWS:,}; thin them")
+    if not np.isfinite(run.values).any():
+        raise InputError(f"{run.name} has no readings yet; fill them in")
+    if not np.all(np.isfinite(run.time) & (run.time >= 0)):
+        raise InputError(
+            f"{run.name} has a time that is missing or below 0; count from the start of the test"
+        )
+    if any(not 0 <= row < len(run) for row in options.excluded):
+        raise InputError(f"{run.name} has {len(run)} readings; exclude only readings 1 to {len(run)}")
+    limits = (("temp_c", -60, 400), ("rh_pct", 0.1, 100), ("light_klux", 0, 20_000))
+    for name, low, high in limits:
+        column = getattr(run, name)
+        if column is not None and (bad := column[~((column >= low) & (column <= high))]).size:
+            raise InputError(f"{run.name} has {name} = {bad[0]:g}; give a value from {low:g} to {high:g}")
+    if options.stress in ("dose", "log-linear") and all(getattr(run, name) is None for name, *_ in limits):
+        raise UnsupportedAnswerError(
+            f"{run.name} records no temperature, humidity or light, so a stress law cannot be fitted; add the columns "
+            "temp_c, rh_pct and light_klux, or fit without a stress law"
+        )
+
+
+def _unrecorded(run: Run, best: Solution) -> list[str]:
+    notes = []
+    if run.time_unit is None:
+        notes.append(
+            "The table gives no unit of time, so weeks are assumed; name the column time_h or time_day if not."
+        )
+    if best.layout.candidate.stress == "none" and np.ptp(best.layout.data.stress, axis=0).any():
+        notes.append("The chamber settings differ, but one rate is fitted to them all; choose a stress law.")
+    return notes
+
+
+def _cautions(run: Run, best: Solution, spread: Intervals, readings: FittedReadings) -> list[str]:
+    data, candidate = best.layout.data, best.layout.candidate
+    notes = ["The run is simulated, so the profile is illustrative."] * run.simulated
+    if candidate.likelihood == "independent" and not data.destructive:
+        notes.append(
+            "The independent likelihood treats repeated readings of a specimen as unrelated, so its intervals are too "
+            "narrow; the exact likelihood allows for them."
+        )
+    if candidate.stress == "log-linear":
+        notes.append(
+            "The log-linear law only interpolates between chamber conditions; fit the dose law for display."
+        )
+    if spread.widened > 1:
+        notes.append(
+            "Specimens differ from one another more than the model allows, so the intervals are widened "
+            f"{np.sqrt(spread.widened):.2g} times. Check the curves for patches that the law does not suit."
+        )
+    surprise = np.nan_to_num(np.abs(readings.residual)).max(axis=1)
+    if (count := int((surprise > OUTLIER + (data.count > 2000)).sum())) > 0:
+        worst = int(surprise.argmax())
+        notes.append(
+            f"Possible outliers: {count}. The worst is reading {worst + 1} ({run.sample[worst]} at time "
+            f"{run.time[worst]:g}), {surprise[worst]:.1f} standard deviations out."
+        )
+    if data.lognormal and (zeros := int(((readings.observed <= 0) & (run.time > 0)[:, None]).sum())):
+        notes.append(
+            f"{zeros} values of 0 or less are left out, since lognormal errors need positive readings."
+        )
+    if (
+        np.nanmax(data.values) > 0
+        and len(np.unique(data.time[data.time > 0])) < 3
+        and candidate.law == "constant"
+    ):
+        notes.append("With fewer than three reading times the shape of the curve is not checked.")
+    return notes
+
+
+def _tested(run: Run) -> Tested:
+    ranges = {
+        name: (float(column.min()), float(column.max()))
+        for name in ("temp_c", "rh_pct", "light_klux")
+        if (column := getattr(run, name)) is not None
+    }
+    if run.light_klux is not None and run.light_klux.any():
+        # Darkness is no evidence for dim light, so the range is that of the lit runs.
+        ranges["light_klux"] = (float(run.light_klux[run.light_klux > 0].min()), ranges["light_klux"][1])
+    return Tested(**ranges, duration=float(run.time.max()))
+
+
+def _comparison(solution: Solution, chosen: bool) -> Comparison:
+    c = solution.layout.candidate
+    return Comparison(
+        c.law, c.stress, c.clock, OVERPRINT_WORDS[c.sharing], solution.parameters, solution.aic, chosen
+    )
+
+
+def _readings(run: Run, amounts: Amounts, best: Solution) -> FittedReadings:
+    layout, data = best.layout, best.layout.data
+    values = layout.expand(best.x)
+    residual, _, mean = best.model.evaluate(best.x[None])[:, 0]
+    fitted, surprise = np.full((2, *amounts.values.shape), np.nan)
+    from_start = np.where(np.isfinite(data.values), data.level[data.sample], np.nan)
+    fitted[data.row] = np.where(
+        data.slot >= 0, mean[data.slot], np.where(data.time[:, None] == 0, from_start, np.nan)
+    )
+    surprise[data.row] = np.where(data.slot >= 0, residual[data.slot], np.nan)
+    shift = np.append(values[layout.block["start"]] - data.group_level, 0.0)[data.start_group]
+    specimen = sample_numbers(run)
+    start = np.full((specimen.max() + 1, PAPER + 1), np.nan)
+    states = np.zeros((len(data.start), PAPER + 1))
+    states[:, data.states] = data.start + np.einsum("sc,sck->sk", shift, data.response)
+    states[:, PAPER] = 1 - states.sum(axis=1)
+    start[specimen[data.row]] = states[data.sample]
+    noise = float(np.sqrt(values[layout.place["sigma"]] + best.spreads.get("day", 0.0)))
+    return FittedReadings(
+        amounts.channels,
+        amounts.totals,
+        amounts.unit,
+        amounts.scale,
+        noise,
+        data.lognormal,
+        amounts.values,
+        fitted,
+        surprise,
+        start[specimen],
+    )

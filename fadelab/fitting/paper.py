@@ -1,0 +1,93 @@
+"""The change of the paper: R(t, λ) = R(0, λ) · exp(−μ(λ) · H(t)).
+
+The paper's added absorbance in all the readings is reduced to one spectrum μ and one amount per measuring day.
+The amounts then go through the same fit as an ink, as the series exp(−H).
+"""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fadelab.errors import UnsupportedAnswerError
+from fadelab.fitting.amounts import Amounts, occasions, settings_of
+from fadelab.fitting.findings import findings
+from fadelab.fitting.intervals import intervals
+from fadelab.fitting.observations import observe
+from fadelab.fitting.options import Constraint, FitOptions
+from fadelab.fitting.result import Estimate
+from fadelab.fitting.selection import Selector
+from fadelab.fitting.to_profile import Covariance, covariance_of, law_table
+from fadelab.model.profile import Paper
+from fadelab.model.run import Run
+from fadelab.progress import Progress
+
+_ADDRESS, _AS_INK = "W.paper", "K.K"
+_LARGEST = 0.1
+"""μ is scaled so that H ends at this, where exp(−H) is nearly linear and its noise nearly even."""
+_FAINTEST = 0.004
+"""An absorbance below this, about 0.15 in L*, is not worth a law."""
+
+
+@dataclass(frozen=True, eq=False)
+class PaperFit:
+    law: Paper | None = None
+    estimates: tuple[Estimate, ...] = ()
+    covariance: Covariance = field(default_factory=lambda: Covariance((), np.zeros((0, 0)), 1.0))
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def fit_paper(run: Run, amounts: Amounts, choices: FitOptions, progress: Progress) -> PaperFit:
+    if amounts.stain is None or amounts.wavelengths_nm is None:
+        return PaperFit()
+    known = np.flatnonzero(np.isfinite(amounts.stain).all(axis=1))
+    days = known[np.unique(occasions(run)[known], return_index=True)[1]]
+    if not days.size:
+        return PaperFit()
+    axes, sizes, spectra = np.linalg.svd(amounts.stain[days], full_matrices=False)
+    amount = axes[:, 0] * sizes[0]
+    peak = amount[np.abs(amount).argmax()]
+    if np.abs(peak * spectra[0]).max() < _FAINTEST:
+        return PaperFit()
+    absorption = spectra[0] * peak / _LARGEST
+    series = replace(run.rows(days), sample=tuple(map(str, settings_of(run)[days])), printed=None)
+    data = observe(series, Amounts(("K",), np.exp(-_LARGEST * amount / peak)[:, None]))
+    own = [rule for rule in choices.constraints if rule.name.startswith(f"{_ADDRESS}.")]
+    rules = [replace(rule, name=rule.name.replace(_ADDRESS, _AS_INK), tied_to=None) for rule in own]
+    options = FitOptions(
+        stress=choices.stress,
+        likelihood="exact",
+        law=None,
+        constraints=(Constraint("eta", fixed=0.0), *rules),
+    )
+    try:
+        selector = Selector(data, options, progress)
+        selector.laws = [law for law in selector.laws if law != "ageing"]
+        best = selector.select().best
+        spread = intervals(best)
+        found = findings(best, spread)
+    except UnsupportedAnswerError:
+        best = None
+    if best is None or not best.converged:
+        return PaperFit(
+            warnings=("The paper's readings vary, but show no steady change, so none is included.",)
+        )
+
+    layout = best.layout
+    table = {
+        **law_table(best, _AS_INK),
+        "wavelengths_nm": amounts.wavelengths_nm.tolist(),
+        "absorption": np.round(absorption, 5).tolist(),
+    }
+    free = {key: j for key in layout.keys if (j := layout.index[layout.place[f"{_AS_INK}.{key}"]]) >= 0}
+    return PaperFit(
+        Paper.model_validate(table),
+        tuple(
+            replace(e, name=e.name.replace(_AS_INK, _ADDRESS)) for e in found.estimates if _AS_INK in e.name
+        ),
+        covariance_of(spread, [f"{_ADDRESS}.{key}" for key in free], list(free.values())),
+        tuple(
+            note.replace(_AS_INK, _ADDRESS).replace("fading of black", "change of the paper")
+            for note in found.assumptions
+        ),
+    )
