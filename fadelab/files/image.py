@@ -13,7 +13,7 @@ from PIL import JpegImagePlugin, PngImagePlugin
 from fadelab.errors import Cancelled, InputError
 from fadelab.files.atomic import check_input
 from fadelab.model.arrays import Array
-from fadelab.model.scan import ColourSpace, Scan
+from fadelab.model.scan import CHANNELS, ColourSpace, Scan
 from fadelab.optics.icc import usable
 from fadelab.progress import Progress, silent
 
@@ -26,7 +26,6 @@ _COPY_BELOW_BYTES = 200_000_000
 _STRIP_ROWS = 256
 _SCREEN_PPI = (72, 96)
 _ORIENTATION, _EXIF_BLOCK, _EXPOSURE_TIME = 274, 34665, 33434
-_CHANNELS = {"grey": 1, "rgb": 3, "lab": 3, "cmyk": 4}
 
 logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # its faults reach the user as errors instead
 
@@ -174,7 +173,7 @@ def _tiff(path: Path, quick: bool) -> _Decoded | None:
             (page.resolution[0] * per_inch, page.resolution[1] * per_inch) if per_inch else None,
             int(page.tags.valueof(_ORIENTATION, 1)),
             "ExposureTime" in page.tags.valueof(_EXIF_BLOCK, {}),
-            alpha=extra in (1, 2) and pixels.shape[2] > _CHANNELS[space],
+            alpha=extra in (1, 2) and pixels.shape[2] > CHANNELS[space],
             premultiplied=extra == 1,
             warnings=() if more else ("The file has several pages; only the first is used.",),
         )
@@ -205,7 +204,7 @@ def _tiff_colour(path: Path, page: tifffile.TiffPage, samples: Array) -> tuple[A
     if page.compression in (tifffile.COMPRESSION.JPEG, tifffile.COMPRESSION.OJPEG):
         spaces[kind.YCBCR] = "rgb"
     space = spaces.get(page.photometric)
-    if space is None or pixels.shape[2] < _CHANNELS[space]:
+    if space is None or pixels.shape[2] < CHANNELS[space]:
         raise InputError(
             f"{path} has a kind of colour that FadeLab cannot read; save it as RGB, grey, CMYK or Lab"
         )
@@ -226,7 +225,7 @@ def _finished(path: Path, decoded: _Decoded) -> Scan:
     warnings = list(decoded.warnings)
     if decoded.alpha:
         _lay_on_paper(decoded)
-    pixels = _upright(decoded.pixels[..., : _CHANNELS[decoded.space]], decoded.orientation)
+    pixels = _upright(decoded.pixels[..., : CHANNELS[decoded.space]], decoded.orientation)
     if pixels.nbytes < _COPY_BELOW_BYTES:
         pixels = np.ascontiguousarray(pixels)
     icc = None if decoded.space == "lab" else decoded.icc
@@ -246,7 +245,7 @@ def _finished(path: Path, decoded: _Decoded) -> Scan:
 
 def _lay_on_paper(decoded: _Decoded) -> None:
     """Blend with white, in place and in the file's own values, as image editors do."""
-    top, channels = np.iinfo(decoded.pixels.dtype).max, _CHANNELS[decoded.space]
+    top, channels = np.iinfo(decoded.pixels.dtype).max, CHANNELS[decoded.space]
     white = {"cmyk": 0, "lab": (top, top * 128 / 255, top * 128 / 255)}.get(decoded.space, top)
     for first in range(0, len(decoded.pixels), _STRIP_ROWS):
         strip = decoded.pixels[first : first + _STRIP_ROWS]

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from fadelab.errors import InputError
 from fadelab.model.arrays import Array
 from fadelab.model.stored import stored
 
 ColourSpace = Literal["rgb", "grey", "cmyk", "lab"]
+CHANNELS = {"rgb": 3, "grey": 1, "cmyk": 4, "lab": 3}
 DEFAULT_PPI = 300.0
 DEFAULT_MIN_WIDTH_MM = 150.0
 
@@ -16,8 +18,8 @@ DEFAULT_MIN_WIDTH_MM = 150.0
 class Scan:
     """`pixels` is (height, width, channels), uint8 or uint16, upright, with any alpha laid on white paper.
 
-    CMYK counts ink upwards from 0. Lab has the ICC encoding. `um_per_px` is None
-    when the file gives no credible resolution and nobody has supplied the print's width. `reduction` is the number of the file's
+    CMYK counts ink upwards from 0. Lab has the ICC encoding. `um_per_px` is None when the file gives no
+    credible resolution and nobody has supplied the print's width. `reduction` is the number of the file's
     pixels, along one side, that one of these stands for.
     """
 
@@ -29,6 +31,18 @@ class Scan:
     source: str = ""
     warnings: tuple[str, ...] = ()
     reduction: float = 1.0
+
+    def __post_init__(self) -> None:
+        shape, wanted = self.pixels.shape, CHANNELS.get(self.space)
+        if (
+            len(shape) != 3
+            or shape[2] != wanted
+            or not self.pixels.size
+            or self.pixels.dtype not in ("u1", "u2")
+        ):
+            raise InputError(f"the image {self.name!r} needs 8-bit or 16-bit pixels with {wanted} channels")
+        if self.um_per_px is not None and not 1e-3 <= self.um_per_px <= 1e9:
+            raise InputError(f"a pixel of {self.um_per_px:g} µm is not credible; check the print's width")
 
     @property
     def height(self) -> int:

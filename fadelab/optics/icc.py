@@ -10,7 +10,7 @@ import imagecodecs
 import numpy as np
 
 from fadelab.model.arrays import Array
-from fadelab.model.scan import ColourSpace, Scan
+from fadelab.model.scan import CHANNELS, ColourSpace, Scan
 from fadelab.model.states import demichel
 from fadelab.optics.builtin_inks import builtin_print_model
 from fadelab.optics.colorimetry import (
@@ -24,7 +24,6 @@ from fadelab.optics.neugebauer import reflectance, true_coverages
 
 _LCMS_SPACES = {"rgb": "rgb", "grey": "gray", "cmyk": "cmyk"}
 _SIGNATURES = {"rgb": b"RGB ", "grey": b"GRAY", "cmyk": b"CMYK"}
-_CHANNELS = {"rgb": 3, "grey": 1, "cmyk": 4}
 _RELATIVE_COLORIMETRIC = 1
 
 
@@ -38,9 +37,7 @@ def usable(icc: bytes, space: ColourSpace) -> bool:
     if icc[16:20] != _SIGNATURES.get(space):
         return False
     try:
-        return bool(
-            np.isfinite(_through_profile(np.zeros((1, _CHANNELS[space]), np.uint8), icc, space)).all()
-        )
+        return bool(np.isfinite(_through_profile(np.zeros((1, CHANNELS[space]), np.uint8), icc, space)).all())
     except (imagecodecs.CmsError, ValueError):
         return False
 
@@ -100,7 +97,7 @@ def _channel_curves(icc: bytes | None, space: str, dtype: str) -> Array | None:
     One curve for sRGB; (channels, levels, 3) where the channels' lights add up, as in a matrix profile;
     otherwise None.
     """
-    top, channels = np.iinfo(dtype).max, _CHANNELS[space]
+    top, channels = np.iinfo(dtype).max, CHANNELS[space]
     plain = srgb_decode(np.arange(top + 1) / top).astype(np.float32)
     if not icc:
         return plain

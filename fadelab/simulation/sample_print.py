@@ -113,7 +113,7 @@ def _boat(scene: Array, x: float, y: float) -> None:
         ([(10, -156), (78, -12), (10, -12)], (255, 206, 56)),
         ([(4, -186), (7, -186), (7, 0), (4, 0)], _INK),
     ):
-        _fill(scene, np.array(points, float) + (x, y), colour)
+        _fill(scene, np.add(points, (x, y)), colour)
 
 
 def _banks(scene: Array, rng: np.random.Generator) -> None:
@@ -125,7 +125,9 @@ def _banks(scene: Array, rng: np.random.Generator) -> None:
         for foot in np.r_[rng.uniform(10, 300, 5), rng.uniform(1470, 1670, 3)]:
             height, tiers = rng.uniform(130, 250), np.linspace(0, 1, 27)
             side = np.column_stack([tiers * np.resize((0.23, 0.11), 27), tiers - 1]) * height
-            _fill(scene, np.vstack([side, side[::-1] * (-1, 1)]) + (foot, ground[int(foot)] + 14), tree)
+            _fill(
+                scene, np.add(np.vstack([side, side[::-1] * (-1, 1)]), (foot, ground[int(foot)] + 14)), tree
+            )
         _fill(
             scene, np.column_stack([np.r_[x, _WIDTH, 0], np.r_[ground, _HEIGHT + 40, _HEIGHT + 40]]), colour
         )

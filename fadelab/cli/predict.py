@@ -1,0 +1,58 @@
+"""`fadelab predict`: the coverages of one even colour over time."""
+
+import argparse
+
+import numpy as np
+
+from fadelab.cli import options
+from fadelab.cli.outcome import Outcome, text_table
+from fadelab.model.hazards import Hazards
+from fadelab.model.scenario import MUSEUM
+from fadelab.model.states import INKS, STATES, demichel, ink_coverages
+from fadelab.optics.appearance import Appearance
+from fadelab.optics.colorimetry import delta_e00, linear_to_lab
+from fadelab.simulation.kinetics import predict_states
+from fadelab.simulation.variance import prediction_bands
+from fadelab.tasks.ageing import scenario_basis
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_profile(parser)
+    parser.add_argument("--inks", required=True, metavar="C=0.5,M=1", help="true area coverages, 0 to 1")
+    parser.add_argument(
+        "--times", required=True, metavar="10,50", help="in the profile's unit, or such as 10year"
+    )
+    options.add_scenario(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    profile = options.chosen_profile(args)
+    conditions = options.chosen_scenario(args, profile)
+    start = demichel(options.parse_inks(args.inks))
+    times = np.array(options.parse_times(args.times, profile.time_unit))
+    hazards, look = Hazards(profile, conditions or MUSEUM), Appearance(profile)
+    states = predict_states(hazards, start, times)
+    inks = ink_coverages(states)
+    colours = [look.mix(*aged) for aged in [(start, 0.0), *zip(states, hazards.paper(times), strict=True)]]
+    lab = linear_to_lab(look.to_linear(np.array(colours)))
+    delta_e = delta_e00(lab[0], lab[1:])
+    basis = scenario_basis(profile, conditions, times.max())
+    dose = hazards.dose_mlxh(times) if profile.stress_laws else None
+    data = {
+        "times": times,
+        "unit": profile.time_unit,
+        "dose_mlxh": dose,
+        "states": dict(zip(STATES, states.T, strict=True)),
+        "inks": dict(zip(INKS, inks.T, strict=True)),
+        "delta_e": delta_e,
+        "basis": basis.kind,
+    }
+    if profile.eta or profile.uncertainty:
+        low, high = prediction_bands(hazards, start, times).inks.limits()
+        data["ink_bands"] = {ink: {"low": low[:, k], "high": high[:, k]} for k, ink in enumerate(INKS)}
+    columns = {f"Time ({profile.time_unit})": times, **dict(zip(INKS, inks.T, strict=True)), "ΔE00": delta_e}
+    if dose is not None:
+        columns = {"Dose (Mlx·h)": dose, **columns}
+    scenario = f"\n{conditions.describe()}" if conditions and profile.stress_laws else ""
+    table = text_table(list(columns), np.column_stack(list(columns.values())).tolist())
+    return Outcome(data, f"{profile.name} ({basis.kind}){scenario}\n{table}", basis.warnings)
