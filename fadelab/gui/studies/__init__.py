@@ -1,0 +1,1 @@
+"""The Studies workspace: block effects, spreading damage and reciprocity."""

@@ -1,0 +1,171 @@
+"""Are the block effects real? The pooled Wilks test, likelihood-ratio tests, and the verdict."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from fadelab.errors import UnsupportedAnswerError
+from fadelab.model.arrays import Array
+from fadelab.model.units import format_number
+from fadelab.progress import Progress, silent
+from fadelab.studies.blocks.fit import LEAST_TIMES_FOR_POWER, BlockFit, fit_blocks
+from fadelab.studies.blocks.layout import Layout
+
+LEVEL = 0.05
+LAYER_LEVEL = LEVEL / 2
+"""The two layers share the level."""
+CURVE_LEVEL = 0.05
+SIMULATIONS = 100_000
+
+
+@dataclass(frozen=True)
+class Wilks:
+    """`statistic` is Σ ln Λ over the times. Values below the critical ones, at 5 %, are significant."""
+
+    statistic: float
+    times: int
+    critical_simulated: float
+    p_simulated: float
+    critical_chi2: float
+    p_chi2: float
+
+
+@dataclass(frozen=True)
+class RatioTest:
+    """`statistic` is twice the gain in log-likelihood."""
+
+    statistic: float
+    p: float
+
+
+@dataclass(frozen=True, eq=False)
+class Significance:
+    """The layers are tested on `fit`, which has the power time scale if the paths are `curved`."""
+
+    wilks: Wilks | None
+    rig: RatioTest
+    day: RatioTest
+    fit: BlockFit
+    curved: bool
+
+    @property
+    def significant(self) -> bool:
+        pooled = self.wilks is not None and self.wilks.p_simulated < LEVEL
+        return pooled or min(self.rig.p, self.day.p) < LAYER_LEVEL
+
+    @property
+    def sentence(self) -> str:
+        theta = self.fit.parameters
+        return verdict(
+            self.significant,
+            float(theta.omega[0]) if self.rig.p < LAYER_LEVEL else None,
+            float(theta.kappa[0]) if self.day.p < LAYER_LEVEL else None,
+        )
+
+
+def wilks_test(
+    layout: Layout, rng: np.random.Generator, simulations: int = SIMULATIONS, progress: Progress = silent
+) -> Wilks | None:
+    """Pools Λ = det E / det(E + H) over the times that rigs share. None if no time has enough replicates.
+
+    With no block effect, Λ is a product of d beta variables, and −f ln Λ is nearly χ² with d ν_H degrees of
+    freedom, where f = ν_E − (d − ν_H + 1) / 2. If f differs between times, the sum is matched to a scaled χ² by
+    its mean and variance.
+    """
+    d = layout.dimensions
+    intervals = defaultdict(list)
+    for step, interval in enumerate(zip(layout.start, layout.end, strict=True)):
+        intervals[interval].append(step)
+    terms = [_log_lambda(layout.change[steps], layout.rig[steps]) for steps in intervals.values()]
+    usable = [term for term in terms if term is not None]
+    if not usable:
+        return None
+    logs, between, within = np.array(usable).T
+    statistic = float(logs.sum())
+    draws = np.zeros(simulations)
+    for k, (h, e) in enumerate(zip(between, within, strict=True)):
+        progress(k / len(logs))
+        for i in range(d):
+            draws += np.log(rng.beta((e - i) / 2, h / 2, simulations))
+    factor = within - (d - between + 1) / 2
+    mean, variance = np.sum(d * between / factor), np.sum(2 * d * between / factor**2)
+    scale, freedom = variance / (2 * mean), 2 * mean**2 / variance
+    return Wilks(
+        statistic,
+        len(logs),
+        float(np.quantile(draws, LEVEL)),
+        float((1 + np.sum(draws <= statistic)) / (1 + simulations)),
+        float(-scale * special.chdtri(freedom, LEVEL)),
+        float(special.chdtrc(freedom, max(0.0, -statistic / scale))),
+    )
+
+
+def _log_lambda(values: Array, rig: Array) -> tuple[float, int, int] | None:
+    """ln Λ of one time, with the degrees of freedom between and within rigs."""
+    _, member, count = np.unique(rig, return_inverse=True, return_counts=True)
+    between, within = len(count) - 1, len(values) - len(count)
+    if between < 1 or within < values.shape[1]:
+        return None
+    means = np.zeros((len(count), values.shape[1]))
+    np.add.at(means, member, values)
+    inside, overall = values - (means / count[:, None])[member], values - values.mean(axis=0)
+    if np.linalg.matrix_rank(inside, rtol=1e-9) < values.shape[1]:
+        return None
+    log_ratio = np.linalg.slogdet(inside.T @ inside)[1] - np.linalg.slogdet(overall.T @ overall)[1]
+    return float(log_ratio), between, within
+
+
+def boundary_test(loglik: float, loglik_without: float) -> RatioTest:
+    """A variance of 0 lies on the boundary, so the statistic is 0 or χ² (1), each half the time (Self and Liang)."""
+    statistic = max(0.0, 2 * (loglik - loglik_without))
+    return RatioTest(statistic, float(special.chdtrc(1, statistic)) / 2 if statistic > 1e-6 else 1.0)
+
+
+def power_fit(layout: Layout, progress: Progress = silent, tolerance: float = 1e-8) -> BlockFit | None:
+    """The fit with power time scales, if the data determine it."""
+    if len(layout.times) < LEAST_TIMES_FOR_POWER:
+        return None
+    try:
+        return fit_blocks(layout, True, progress, tolerance)
+    except UnsupportedAnswerError:
+        return None
+
+
+def assess(
+    linear: BlockFit,
+    power: BlockFit | None,
+    rng: np.random.Generator,
+    simulations: int = SIMULATIONS,
+    progress: Progress = silent,
+) -> Significance:
+    """A straight line through a curved path would pass for day effects, so then the power scale is used."""
+    gain = max(0.0, 2 * (power.loglik - linear.loglik)) if power else 0.0
+    curved = bool(special.chdtrc(linear.layout.dimensions, gain) < CURVE_LEVEL)
+    fit = power if power and curved else linear
+    return Significance(
+        wilks_test(linear.layout, rng, simulations, progress),
+        boundary_test(fit.loglik, fit.loglik_without_rig),
+        boundary_test(fit.loglik, fit.loglik_without_day),
+        fit,
+        curved,
+    )
+
+
+def verdict(significant: bool, rig_spread: float | None, day_spread: float | None) -> str:
+    """The plain sentence. A spread is given for each layer that is significant by itself."""
+    speed = f"differ in speed by about {format_number(100 * (rig_spread or 0), 2)} %"
+    shift = f"shifts all its readings by about {format_number(day_spread or 0, 2)}"
+    if rig_spread is not None and day_spread is not None:
+        return f"Your chambers and measuring days both disagree: chambers {speed}, and each day {shift}."
+    if rig_spread is not None:
+        return f"Your chambers disagree: they {speed}. The measuring days show no clear effect."
+    if day_spread is not None:
+        return f"Your measuring days disagree: each day {shift}. The chambers show no clear effect."
+    if significant:
+        return (
+            "Your chambers or measuring days disagree by more than the specimens' own scatter explains, but "
+            "these data cannot tell which."
+        )
+    return "These data show no disagreement between chambers or measuring days beyond the specimens' own scatter."
