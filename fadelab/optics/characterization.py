@@ -11,7 +11,7 @@ from fadelab.model.states import INK_NAMES, INKS, STATES, demichel
 from fadelab.model.stored import stored
 from fadelab.optics.chart import Chart, Patches, prepare
 from fadelab.optics.colorimetry import delta_e00, spectra_to_lab
-from fadelab.optics.core_fit import LARGEST_N, Core, fit_core, measured_states
+from fadelab.optics.core_fit import LARGEST_N, Core, fit_core, missing_states
 from fadelab.optics.correction_fit import Smoothing, choose_smoothing, fit_correction
 from fadelab.optics.dot_gain import BENEATH
 from fadelab.optics.neugebauer import printed_reflectance
@@ -121,7 +121,7 @@ def _print_model(patches: Patches, core: Core, smoothing: Smoothing | None) -> P
             }
             dot_gain.append(DotGain.model_validate(entry))
     if smoothing:
-        fitted = fit_correction(patches, core, smoothing)
+        core, fitted = fit_correction(patches, core, smoothing)
         decimals = 4 if core.n < 4 else 5
         for term, spectrum in enumerate(fitted.spectra):
             grid = figures(fitted.grid[..., term], decimals)
@@ -140,11 +140,7 @@ def _print_model(patches: Patches, core: Core, smoothing: Smoothing | None) -> P
 
 def _missing_solids(patches: Patches, core: Core) -> tuple[tuple[str, ...], list[str]]:
     """A primary's support is the number of solids that would pin it down as well as the halftones do."""
-    missing = [
-        k
-        for k, measured in enumerate(measured_states(patches))
-        if not measured and set(STATES[k]) <= {*patches.inks, "W"}
-    ]
+    missing = np.flatnonzero(missing_states(patches))
     shares = demichel(core.coverages(patches.nominal))[:, missing]
     support = 1 / np.diag(np.linalg.inv(shares.T @ shares + 0.01 * np.eye(len(missing))))
     names = [STATES[k] for k in missing]

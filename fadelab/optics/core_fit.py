@@ -60,9 +60,10 @@ class Core:
         return demichel(self.coverages(nominal)) @ self.primaries ** (1 / self.n)
 
 
-def measured_states(patches: Patches) -> Array:
-    """(16,): the states that the chart has as solids."""
-    return demichel(patches.nominal[patches.solid]).any(axis=0)
+def missing_states(patches: Patches) -> Array:
+    """(16,): the states of the chart's inks that it does not have as solids."""
+    in_print = np.array([set(state) <= {*patches.inks, "W"} for state in STATES])
+    return in_print & ~demichel(patches.nominal[patches.solid]).any(axis=0)
 
 
 def fit_core(patches: Patches, progress: Progress, start: Core | None = None) -> Core:
@@ -126,9 +127,9 @@ def _first_primaries(patches: Patches) -> Array:
     """The mean of each solid measured. The built-in inks stand in for the rest."""
     model = builtin_print_model()
     primaries = model.reflectances() @ interpolation(model.wavelengths_nm, patches.wavelengths_nm)
-    solids, measured = demichel(patches.nominal[patches.solid]), measured_states(patches)
+    solids = demichel(patches.nominal[patches.solid])
     means = solids.T @ patches.reflectance[patches.solid] / np.maximum(solids.sum(axis=0), 1)[:, None]
-    return np.where(measured[:, None], means, primaries)
+    return np.where(solids.any(axis=0)[:, None], means, primaries)
 
 
 def _layered(primaries: Array) -> Array:
@@ -161,8 +162,7 @@ class _Problem:
         self.weights = patches.weight[:, None] * precision
         self.primary_weights = share * patches.band_weights() / _PRIMARY_SD**2
         self.prior = _prior_precision()
-        in_print = np.array([set(state) <= {*patches.inks, "W"} for state in STATES])
-        self.missing = in_print & ~measured_states(patches)
+        self.missing = missing_states(patches)
         self.expected = np.where(self.missing[:, None], _layered(start.primaries), start.primaries)
         knots = interpolation(KNOTS, patches.nominal.T.ravel())[1:-1]
         self.knot_weights = knots.T.reshape(len(INKS), -1, _INNER)

@@ -2,19 +2,20 @@
 
 The correction is a polynomial in the ink coverages that is 0 on every primary, fitted by ridge regression in
 which each further order is shrunk more. Its degree and shrinkage are those with the least leave-one-out error,
-and it is left out unless it clearly helps.
+and it is left out unless it clearly helps. Primaries that were not measured are refined with it, since the core
+alone would bend them to make up for its own misfit.
 """
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
 
 from fadelab.model.arrays import Array
-from fadelab.model.states import INKS
-from fadelab.optics.chart import Patches
-from fadelab.optics.core_fit import Core
+from fadelab.model.states import INKS, demichel
+from fadelab.optics.chart import DARKEST, Patches
+from fadelab.optics.core_fit import Core, missing_states
 from fadelab.optics.ink_polynomial import InkPolynomial, bernstein, products
 from fadelab.progress import Progress
 
@@ -40,10 +41,11 @@ def choose_smoothing(patches: Patches, core: Core, progress: Progress) -> Smooth
     if len(coverages) < _LEAST_PATCHES:
         return None
     residual = residual * weight[:, None] * _band_scale(patches)
+    missing = missing_states(patches)
     best, to_beat = None, _WORTHWHILE * np.sum(residual**2)
     for done, (degree, decay) in enumerate(itertools.product(_DEGREES, _DECAYS)):
         progress(done / (len(_DEGREES) * len(_DECAYS)))
-        design = _design(coverages, _axes(patches.inks, degree, decay)) * weight[:, None]
+        design = _design(coverages, _axes(patches.inks, degree, decay), missing) * weight[:, None]
         strengths, directions = np.linalg.eigh(design.T @ design)
         rotated = design @ directions
         squares, projected = rotated**2, rotated.T @ residual
@@ -56,19 +58,24 @@ def choose_smoothing(patches: Patches, core: Core, progress: Progress) -> Smooth
     return best
 
 
-def fit_correction(patches: Patches, core: Core, smoothing: Smoothing) -> InkPolynomial:
-    """The spectra are cut down to the few principal ones, which keeps a profile small."""
+def fit_correction(patches: Patches, core: Core, smoothing: Smoothing) -> tuple[Core, InkPolynomial]:
+    """The core with refined primaries, and the correction, cut down to its few principal spectra."""
     coverages, residual, weight = _leftovers(patches, core)
-    axes = _axes(patches.inks, smoothing.degree, smoothing.decay)
-    design = _design(coverages, axes) * weight[:, None]
+    axes, missing = _axes(patches.inks, smoothing.degree, smoothing.decay), missing_states(patches)
+    design = _design(coverages, axes, missing) * weight[:, None]
     normal = design.T @ design + smoothing.ridge * np.eye(design.shape[1])
-    coefficients = np.linalg.solve(normal, design.T @ (residual * weight[:, None]))
+    solved = np.linalg.solve(normal, design.T @ (residual * weight[:, None]))
+    changes, coefficients = np.split(solved, [missing.sum()])
+    roots = core.primaries ** (1 / core.n)
+    roots[missing] += changes
+    core = replace(core, primaries=np.maximum(np.maximum(roots, 0) ** core.n, DARKEST))
+
     scale = _band_scale(patches)
-    _, sizes, spectra = np.linalg.svd(design @ coefficients * scale, full_matrices=False)
+    _, sizes, spectra = np.linalg.svd(design[:, len(changes) :] @ coefficients * scale, full_matrices=False)
     spectra = spectra[sizes >= 0.03 * sizes[0]][:_MOST_TERMS]
     grid = reduce(np.kron, axes)[:, _inner_terms(axes)] @ (coefficients * scale) @ spectra.T
     peaks = np.abs(spectra / scale).max(axis=1)
-    return InkPolynomial((grid * peaks).reshape(*map(len, axes), -1), spectra / scale / peaks[:, None])
+    return core, InkPolynomial((grid * peaks).reshape(*map(len, axes), -1), spectra / scale / peaks[:, None])
 
 
 def _leftovers(patches: Patches, core: Core) -> tuple[Array, Array, Array]:
@@ -109,6 +116,7 @@ def _inner_terms(axes: list[Array]) -> Array:
     return np.indices([len(axis) for axis in axes]).max(axis=0).ravel() >= 2
 
 
-def _design(coverages: Array, axes: list[Array]) -> Array:
+def _design(coverages: Array, axes: list[Array], missing: Array) -> Array:
+    """One column for each missing primary, then one for each inner term."""
     shapes = [axis.T @ bernstein(c, len(axis) - 1) for axis, c in zip(axes, coverages.T, strict=True)]
-    return reduce(products, shapes)[_inner_terms(axes)].T
+    return np.hstack([demichel(coverages)[:, missing], reduce(products, shapes)[_inner_terms(axes)].T])

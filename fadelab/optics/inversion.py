@@ -11,6 +11,7 @@ The coverages minimise Σ (measured − modelled)², are never negative and sum 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -61,12 +62,12 @@ class Inversion:
     sufficient: Array
     warnings: tuple[str, ...]
 
-    @property
+    @cached_property
     def ambiguous(self) -> Array:
         """(patches, 16): the states that the data cannot tell apart."""
         return self.state_sigma > AMBIGUOUS_SIGMA
 
-    @property
+    @cached_property
     def poor(self) -> Array:
         """(patches,): where no mixture of the print model's inks comes close to the reading."""
         return self.rms > POOR_RMS[self.kind]

@@ -1,5 +1,6 @@
 """What an instrument reports of a patch, and how that follows from the patch's reflectance."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -42,16 +43,23 @@ class Readings:
 
 
 def run_readings(run: Run, status: Status = "T") -> Readings:
-    """A lone `density` column is taken as read through the filter of the one ink printed, else the visual one."""
     if run.kind == "spectra" or run.kind == "lab":
         return Readings(run.kind, run.values, run.wavelengths_nm)
     if run.kind != "density":
         raise InputError(f"{run.name} holds no spectra, Lab values or densities to find coverages from")
-    densities = np.full((len(run), len(INKS)), np.nan)
-    for column, values in zip(run.columns, run.values.T, strict=True):
+    return density_readings(run.values, run.columns, run.printed, status)
+
+
+def density_readings(
+    values: Array, columns: Sequence[str], printed: Sequence[str] | None, status: Status
+) -> Readings:
+    """A lone `density` column is taken as read through the filter of the one ink printed, else the visual one."""
+    count = len(values)
+    densities = np.full((count, len(INKS)), np.nan)
+    for column, readings in zip(columns, values.T, strict=True):
         named = column.partition("_")[2]
-        inks = [named] * len(run) if named else run.printed or ["K"] * len(run)
-        densities[np.arange(len(run)), [INKS.index(ink if ink in INKS else "K") for ink in inks]] = values
+        inks = [named] * count if named else printed or ["K"] * count
+        densities[np.arange(count), [INKS.index(ink if ink in INKS else "K") for ink in inks]] = readings
     return Readings("density", densities, status=status)
 
 

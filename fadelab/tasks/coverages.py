@@ -1,0 +1,179 @@
+"""From measurements to ink coverages, and from those to a run table for fitting."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fadelab.errors import InputError, UnsupportedAnswerError
+from fadelab.model.arrays import Array
+from fadelab.model.basis import Basis
+from fadelab.model.measurements import Measurements
+from fadelab.model.print_model import PrintModel
+from fadelab.model.profile import Profile
+from fadelab.model.run import Run
+from fadelab.model.states import INKS, STATES, state_name
+from fadelab.optics.builtin_inks import builtin_print_model
+from fadelab.optics.density import Status
+from fadelab.optics.inversion import Inversion, Mode, invert
+from fadelab.optics.readings import Readings, density_readings
+from fadelab.optics.spectra import interpolation
+from fadelab.progress import Progress, part, silent
+from fadelab.tasks.print_model import naming
+
+MOST_READINGS = 200_000
+_TRACE = 0.03
+"""An ink below this coverage in a patch's first reading is taken as not printed."""
+
+
+@dataclass(frozen=True)
+class CoverageOptions:
+    """Without a `mode`, it is `reachable` for spectra over time, and else `demichel`.
+
+    `printed` names the inks of every patch, in place of what the file says. `status` is that of the file's
+    densities. With `paper`, the change of the bare-paper patches over time is not taken for ink.
+    """
+
+    mode: Mode | None = None
+    printed: str = ""
+    status: Status = "T"
+    paper: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Coverages:
+    """`printed` is each row's inks, where they are known."""
+
+    inversion: Inversion
+    model: PrintModel
+    mode: Mode
+    printed: tuple[str, ...] | None
+    basis: Basis
+
+
+def find_coverages(
+    measurements: Measurements, profile: Profile, options: CoverageOptions, progress: Progress = silent
+) -> Coverages:
+    model = profile.print_model or builtin_print_model().changed(dot_gain=())
+    notes = []
+    with naming(measurements):
+        readings = _readings(measurements, options)
+        spectral, series = readings.kind == "spectra" and model.spectral, is_series(measurements)
+        mode = options.mode or ("reachable" if spectral and series else "demichel")
+        # Spectra settle four inks by themselves, so the file's own ink values are not used as a hint.
+        printed = measurements.printed if spectral and mode == "demichel" else measurements.inks_printed()
+        if options.printed:
+            printed = (state_name(options.printed),) * len(measurements)
+        elif printed is None and mode == "reachable":
+            printed = _inks_at_first(measurements, invert(model, readings, progress=part(progress, 0, 0.3)))
+            notes.append(
+                "The file does not list the inks printed; they were found from each patch's first reading."
+            )
+        known = printed or measurements.inks_printed()
+        if options.paper and series and (paper := _paper_change(measurements, known, model)) is not None:
+            readings = replace(readings, paper=paper)
+            notes.append("The change of the bare-paper patches was allowed for in all the others.")
+        elif series:
+            notes.append("Any change of the paper is counted as a change of ink.")
+        inversion = invert(model, readings, mode, printed, part(progress, 0.3, 1))
+    if series and mode == "demichel":
+        notes.append("The dots are taken to stay independent, which catalytic fading would break.")
+    basis = _basis(measurements, profile, inversion, (*inversion.warnings, *notes, *measurements.warnings))
+    return Coverages(inversion, model, mode, known, basis)
+
+
+def is_series(measurements: Measurements) -> bool:
+    return measurements.time is not None and bool(np.ptp(measurements.time) > 0)
+
+
+def first_rows(measurements: Measurements) -> Array:
+    """For each row, the row of the same patch's earliest reading."""
+    time = np.zeros(len(measurements)) if measurements.time is None else measurements.time
+    first: dict[str, int] = {}
+    for row in np.argsort(time, kind="stable").tolist():
+        first.setdefault(measurements.ids[row], row)
+    return np.array([first[patch] for patch in measurements.ids])
+
+
+def coverage_run(measurements: Measurements, coverages: Coverages) -> Run:
+    """Readings that do not settle their coverages are left out, and the run's warnings say so."""
+    run, found = measurements.as_run(), coverages.inversion
+    usable = found.sufficient & ~found.poor
+    if usable.sum() < len(usable) / 2:
+        raise UnsupportedAnswerError(
+            f"only {usable.sum():,} of the {len(usable):,} readings of {measurements.name} give trustworthy "
+            "coverages. Use a print model fitted to a chart of this material, or fit the readings as they are."
+        )
+    notes = [*coverages.basis.warnings]
+    if not usable.all():
+        notes.append(f"Readings left out because their coverages are doubtful: {np.sum(~usable):,}.")
+    present = np.flatnonzero(np.any(found.states > 0, axis=0))
+    return replace(
+        run,
+        kind="coverage",
+        columns=tuple(STATES[k] for k in present),
+        values=found.states[:, present],
+        sigma=found.state_sigma[:, present],
+        wavelengths_nm=None,
+        printed=coverages.printed,
+        warnings=tuple(notes),
+    ).rows(usable)
+
+
+def _readings(measurements: Measurements, options: CoverageOptions) -> Readings:
+    if len(measurements) > MOST_READINGS:
+        raise InputError(f"it has {len(measurements):,} readings; the limit is {MOST_READINGS:,}")
+    if measurements.reflectance is not None:
+        return Readings("spectra", measurements.reflectance, measurements.wavelengths_nm)
+    if measurements.lab is not None:
+        return Readings("lab", measurements.lab)
+    if measurements.density is None:
+        raise InputError("it holds no spectra, Lab values or densities; export one of them")
+    printed = (
+        (state_name(options.printed),) * len(measurements) if options.printed else measurements.inks_printed()
+    )
+    return density_readings(measurements.density, measurements.density_columns, printed, options.status)
+
+
+def _inks_at_first(measurements: Measurements, independent: Inversion) -> tuple[str, ...]:
+    inked = independent.inks[first_rows(measurements)] > _TRACE
+    return tuple("".join(ink for ink, there in zip(INKS, row, strict=True) if there) or "W" for row in inked)
+
+
+def _paper_change(
+    measurements: Measurements, printed: tuple[str, ...] | None, model: PrintModel
+) -> Array | None:
+    """(rows, model bands): each row's paper over the fresh paper; None unless every occasion has a paper patch.
+
+    An occasion is one time under one set of conditions.
+    """
+    spectra, bands, time = measurements.reflectance, measurements.wavelengths_nm, measurements.time
+    if spectra is None or bands is None or time is None or printed is None:
+        return None
+    stresses = (measurements.temp_c, measurements.rh_pct, measurements.light_klux)
+    columns = np.nan_to_num(np.column_stack([time, *(column for column in stresses if column is not None)]))
+    occasion = np.unique(columns, axis=0, return_inverse=True)[1]
+    bare = np.array(printed) == "W"
+    counts = np.bincount(occasion[bare], minlength=occasion.max() + 1)
+    if not counts.all():
+        return None
+    sums = np.zeros((len(counts), len(bands)))
+    np.add.at(sums, occasion[bare], spectra[bare])
+    fresh = spectra[bare & (time == time.min())].mean(axis=0)
+    change = np.maximum(sums / counts[:, None], 0.01) / np.maximum(fresh, 0.01)
+    return (change @ interpolation(bands, model.wavelengths_nm))[occasion]
+
+
+def _basis(measurements: Measurements, profile: Profile, found: Inversion, notes: tuple[str, ...]) -> Basis:
+    reasons = []
+    if measurements.simulated:
+        reasons.append("The readings are simulated.")
+    if profile.print_model in (None, builtin_print_model(), builtin_print_model("continuous-tone")):
+        reasons.append(
+            "The built-in inks stand in for those of this print. For coverages that can be trusted, fit a print "
+            "model to a chart of it."
+        )
+    elif profile.provenance and profile.provenance.simulated:
+        reasons.append("The profile rests on simulated data.")
+    if reasons:
+        return Basis("illustrative", (*reasons, *notes))
+    return Basis("extrapolated" if found.poor.any() or not found.sufficient.all() else "measured", notes)
