@@ -7,9 +7,10 @@ import numpy as np
 
 from fadelab.errors import InputError
 from fadelab.model.arrays import Array
+from fadelab.model.laws import REFERENCE_RH_PCT, REFERENCE_TEMP_C
 from fadelab.model.print_model import PrintModel
 from fadelab.model.run import Run
-from fadelab.model.states import INKS, STATES, state_name
+from fadelab.model.states import INKS, PAPER, STATES, demichel, state_name
 from fadelab.optics.builtin_inks import builtin_print_model
 
 _PATCH_NAME = re.compile(r"(?<![A-Za-z])(W|C?M?Y?K?)(?![A-Za-z])")
@@ -237,3 +238,19 @@ def occasions(run: Run) -> Array:
     """For each row, the number of its measuring day: one time in one chamber setting."""
     times, when = np.unique(run.time, return_inverse=True)
     return np.unique(settings_of(run) * len(times) + when, return_inverse=True)[1]
+
+
+def stresses(run: Run) -> Array:
+    """(rows, 3): °C, % RH and klx. One that was not recorded has its reference value."""
+    pairs = ((run.temp_c, REFERENCE_TEMP_C), (run.rh_pct, REFERENCE_RH_PCT), (run.light_klux, 0.0))
+    return np.column_stack([np.full(len(run), usual) if given is None else given for given, usual in pairs])
+
+
+def states_of(channels: tuple[str, ...], totals: bool, values: Array) -> Array:
+    """(rows, 16) for the channels' values. What was not read counts as 0, and bare paper takes the rest."""
+    values = np.nan_to_num(values)
+    if totals:
+        return demichel(values @ holds(channels))
+    states = values @ (np.array(channels)[:, None] == np.array(STATES))
+    states[:, PAPER] = 1 - states.sum(axis=1)
+    return states

@@ -94,6 +94,7 @@ def from_colours(run: Run, included: Array, given: PrintModel | None, progress: 
         channels=tuple(np.array(INKS)[used].tolist()),
         values=np.where(present, inks, np.nan)[:, used],
         totals=True,
+        sigma=unmixer.errors(np.nan_to_num(inks).clip(0, 1), present)[:, used],
         unit="Amount of ink",
         print_model=model,
         stain=stain,

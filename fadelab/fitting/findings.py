@@ -1,6 +1,6 @@
 """A solution as named estimates, with what the test could not determine and what would."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import nan
 
 import numpy as np
@@ -12,6 +12,7 @@ from fadelab.fitting.maximise import Solution
 from fadelab.fitting.result import Estimate, Status
 from fadelab.fitting.selection import rate_error
 from fadelab.fitting.terms import LEVEL_KEYS, LOG_KEYS
+from fadelab.model.laws import GAS_CONSTANT_KJ
 from fadelab.model.states import INK_NAMES
 
 _UNDETERMINED = 1.0
@@ -64,40 +65,55 @@ def findings(solution: Solution, spread: Intervals) -> Findings:
         value, low, high = (float(np.sqrt(v)) * unit for v in (variance, *spread.spreads[name]))
         estimates.append(Estimate(f"{name}_spread", value, low, high, (high - low) / 3.92))
     _require_a_rate(solution, estimates)
+    estimates += _energies(estimates)
     estimates += _borrowed(solution, estimates)
+    order = {
+        address: k
+        for k, address in enumerate([*layout.laws, *(f"{e.state}.{e.ink}" for e in layout.data.edges)][::-1])
+    }
+    estimates.sort(key=lambda estimate: -order.get(estimate.name.rpartition(".")[0], -1))
     return Findings(tuple(estimates), (*_left_out(solution), *_not_found(estimates, layout.laws)))
 
 
 def _undetermined(solution: Solution, spread: Intervals) -> set[str]:
+    """The parameters whose effect on ln H, across the test, is too uncertain."""
     layout, weak = solution.layout, set()
     for address in layout.laws:
-        effect = layout.effect_on_hazard(address)
-        for key, column in zip(layout.keys, effect.T, strict=True):
-            j = layout.index[layout.place[f"{address}.{key}"]]
-            if (
-                j < 0
-                or key in LEVEL_KEYS
-                or key.startswith("beta")
-                or key in ("alpha1", "alpha2", "alpha3")
-                and "alpha7" in layout.keys
-            ):
-                continue
-            part = next((part for part in layout.parts if key in part.keys), None)
-            if part is None:
-                reach = {"gamma": 1.0, "lambda": np.linalg.norm(column) / 2}[key]
-            else:
-                design = part.design[layout.settings(address, part), : part.keys.index(key) + 1]
-                others = design[:, :-1] / np.abs(design[:, :-1]).max(axis=0).clip(1e-300)
-                reach = np.std(design[:, -1] - others @ np.linalg.lstsq(others, design[:, -1])[0])
-                reach = reach if key.startswith("alpha") else np.std(design[:, -1])
-            if spread.error[j] * reach > _UNDETERMINED:
-                weak.add(f"{address}.{key}")
+        reach = {"gamma": 1.0}
+        if "lambda" in layout.keys:
+            reach["lambda"] = float(np.linalg.norm(layout.effect_on_hazard(address)[:, -1])) / 2
         for part in layout.parts:
             if rate_error(solution, address, part) * np.sqrt(spread.widened) > _UNDETERMINED:
                 weak.add(f"{address}.{part.keys[0]}")
+            design = part.design[layout.settings(address, part)]
+            # With interactions, a main term is the effect at impossible stresses of 0, so only the last is judged.
+            if len(design) and len(part.keys) == 8:
+                reach[part.keys[-1]] = float(np.prod(design[:, 1:4].std(axis=0)))
+            elif len(design):
+                reach |= dict(zip(part.keys[1:], design[:, 1:].std(axis=0), strict=True))
+        for key, size in reach.items():
+            j = layout.index[layout.place[f"{address}.{key}"]]
+            if j >= 0 and spread.error[j] * size > _UNDETERMINED:
+                weak.add(f"{address}.{key}")
         if f"{address}.gamma" in weak:
             weak |= {f"{address}.{key}" for key in LEVEL_KEYS}
     return weak
+
+
+def _energies(estimates: list[Estimate]) -> list[Estimate]:
+    """The log-linear law's term in 1/T as an activation energy, where no interaction obscures it."""
+    names = {estimate.name for estimate in estimates}
+    return [
+        Estimate(
+            e.name.replace("alpha1", "energy_kj"),
+            *(-GAS_CONSTANT_KJ * value for value in (e.value, e.high, e.low, -e.error)),
+            status=e.status,
+        )
+        for e in estimates
+        if key_of(e.name) == "alpha1"
+        and e.status != "assumed"
+        and e.name.replace("alpha1", "alpha4") not in names
+    ]
 
 
 def _remedy(name: str, varied: bool) -> str:
@@ -143,11 +159,12 @@ def _borrowed(solution: Solution, estimates: list[Estimate]) -> list[Estimate]:
             name = f"{address}.{key_of(own.name)}"
             if is_assumed(solution, address):
                 copies.append(
-                    Estimate(name, own.value, nan, nan, nan, "assumed", _remedy(f"{address}.theta", False))
+                    replace(own, name=name, status="assumed", remedy=_remedy(f"{address}.theta", False))
                 )
             else:
-                status: Status = "tied" if own.status == "fitted" else own.status
-                copies.append(Estimate(name, own.value, own.low, own.high, own.error, status, own.remedy))
+                copies.append(
+                    replace(own, name=name, status="tied" if own.status == "fitted" else own.status)
+                )
     return copies
 
 

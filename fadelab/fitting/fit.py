@@ -18,6 +18,8 @@ from fadelab.fitting.paper import fit_paper
 from fadelab.fitting.result import Comparison, FitResult, FittedReadings
 from fadelab.fitting.selection import Selector
 from fadelab.fitting.to_profile import fading_laws, uncertainty
+from fadelab.fitting.wording import describe
+from fadelab.model.arrays import Array
 from fadelab.model.evidence import Provenance, Tested
 from fadelab.model.profile import Profile
 from fadelab.model.run import Run
@@ -25,18 +27,13 @@ from fadelab.model.states import INKS, PAPER
 from fadelab.progress import Progress, part, silent
 
 MOST_ROWS = 100_000
-OUTLIER = 4.0
-"""A standardised residual this large comes by chance once in 16,000 values."""
 OVERPRINT_WORDS = {"shared": "shared rates", "rates": "own rates", "laws": "own laws"}
 
 
 def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = silent) -> FitResult:
     """Raises `UnsupportedAnswerError` when the fit fails or determines no rate."""
     options = options or FitOptions()
-    _check(run, options)
-    included = np.ones(len(run), bool)
-    included[list(options.excluded)] = False
-    amounts = amounts_of(run, options, included, part(progress, 0, 0.1))
+    amounts, included = _amounts(run, options, part(progress, 0, 0.1))
     kept = replace(amounts, values=np.where(included[:, None], amounts.values, np.nan))
     data = observe(run, kept, options.errors == "lognormal")
     if options.rig_effects and data.rig.max() == 0:
@@ -101,24 +98,20 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
     )
 
 
-def amounts_of(run: Run, options: FitOptions, included: np.ndarray, progress: Progress = silent) -> Amounts:
+def unfitted_readings(run: Run, options: FitOptions, progress: Progress = silent) -> FittedReadings:
+    """The amounts of ink that a fit would start from."""
+    return _unfitted(_amounts(run, options, progress)[0])
+
+
+def _amounts(run: Run, options: FitOptions, progress: Progress) -> tuple[Amounts, Array]:
+    """The amounts of every row, and which rows are included."""
+    _check(run, options)
+    included = np.ones(len(run), bool)
+    included[list(options.excluded)] = False
     if run.kind in ("spectra", "lab"):
-        return from_colours(run, included, options.print_model, progress)
-    return {"coverage": from_coverages, "density": from_densities, "response": from_response}[run.kind](run)
-
-
-def describe(choices: FitOptions) -> str:
-    """The model in one sentence."""
-    words = [
-        f"{str(choices.law).capitalize()} law on the {choices.clock} clock",
-        "no stress law" if choices.stress == "none" else f"{choices.stress} stress law",
-        f"{choices.likelihood} likelihood",
-        "catalytic fading" if choices.catalytic else "",
-        "lognormal errors" if choices.errors == "lognormal" else "",
-        "rig effects" if choices.rig_effects else "",
-        "measuring-day effects" if choices.day_effects else "",
-    ]
-    return ", ".join(filter(None, words)) + "."
+        return from_colours(run, included, options.print_model, progress), included
+    read = {"coverage": from_coverages, "density": from_densities, "response": from_response}[run.kind]
+    return read(run), included
 
 
 def _check(run: Run, options: FitOptions) -> None:
@@ -172,12 +165,11 @@ def _cautions(run: Run, best: Solution, spread: Intervals, readings: FittedReadi
             "Specimens differ from one another more than the model allows, so the intervals are widened "
             f"{np.sqrt(spread.widened):.2g} times. Check the curves for patches that the law does not suit."
         )
-    surprise = np.nan_to_num(np.abs(readings.residual)).max(axis=1)
-    if (count := int((surprise > OUTLIER + (data.count > 2000)).sum())) > 0:
-        worst = int(surprise.argmax())
+    if (outliers := readings.outliers()).size:
+        worst = outliers[0]
         notes.append(
-            f"Possible outliers: {count}. The worst is reading {worst + 1} ({run.sample[worst]} at time "
-            f"{run.time[worst]:g}), {surprise[worst]:.1f} standard deviations out."
+            f"Possible outliers: {len(outliers)}. The worst is reading {worst + 1} ({run.sample[worst]} at time "
+            f"{run.time[worst]:g}), {np.nanmax(np.abs(readings.residual[worst])):.1f} standard deviations out."
         )
     if data.lognormal and (zeros := int(((readings.observed <= 0) & (run.time > 0)[:, None]).sum())):
         notes.append(
@@ -228,16 +220,25 @@ def _readings(run: Run, amounts: Amounts, best: Solution) -> FittedReadings:
     states[:, data.states] = data.start + np.einsum("sc,sck->sk", shift, data.response)
     states[:, PAPER] = 1 - states.sum(axis=1)
     start[specimen[data.row]] = states[data.sample]
-    noise = float(np.sqrt(values[layout.place["sigma"]] + best.spreads.get("day", 0.0)))
+    noise = np.full(fitted.shape, np.nan)
+    relative = fitted[data.row] ** 2 if data.lognormal else 1.0
+    noise[data.row] = np.sqrt(
+        values[layout.place["sigma"]] * data.weight * relative + best.spreads.get("day", 0.0)
+    )
+    return replace(_unfitted(amounts), fitted=fitted, residual=surprise, noise=noise, start=start[specimen])
+
+
+def _unfitted(amounts: Amounts) -> FittedReadings:
+    blank = np.full(amounts.values.shape, np.nan)
+    start = np.full((len(blank), PAPER + 1), np.nan)
     return FittedReadings(
         amounts.channels,
         amounts.totals,
         amounts.unit,
         amounts.scale,
-        noise,
-        data.lognormal,
         amounts.values,
-        fitted,
-        surprise,
-        start[specimen],
+        blank,
+        blank,
+        blank,
+        start,
     )

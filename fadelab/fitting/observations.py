@@ -6,9 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from fadelab.errors import InputError, UnsupportedAnswerError
-from fadelab.fitting.amounts import Amounts, holds, occasions, sample_numbers, settings_of
+from fadelab.fitting.amounts import Amounts, holds, occasions, sample_numbers, settings_of, stresses
 from fadelab.model.arrays import Array
-from fadelab.model.laws import REFERENCE_RH_PCT, REFERENCE_TEMP_C
 from fadelab.model.run import Run
 from fadelab.model.states import EDGES, HOLDS, INKS, PAPER, REACHES, STATES, Edge, demichel
 
@@ -183,12 +182,6 @@ def observe(run: Run, amounts: Amounts, lognormal: bool = False) -> Observations
         slot=np.where(used, np.cumsum(used).reshape(used.shape) - 1, -1),
         day=day,
     )
-
-
-def stresses(run: Run) -> Array:
-    """(rows, 3): °C, % RH and klx. One that was not recorded has its reference value."""
-    pairs = ((run.temp_c, REFERENCE_TEMP_C), (run.rh_pct, REFERENCE_RH_PCT), (run.light_klux, 0.0))
-    return np.column_stack([np.full(len(run), usual) if given is None else given for given, usual in pairs])
 
 
 def _weights(sigma: Array | None, row: Array, finite: Array) -> Array:

@@ -1,7 +1,7 @@
 """The change of the paper: R(t, λ) = R(0, λ) · exp(−μ(λ) · H(t)).
 
 The paper's added absorbance in all the readings is reduced to one spectrum μ and one amount per measuring day.
-The amounts then go through the same fit as an ink, as the series exp(−H).
+μ leans on the latest readings, since they say most about what comes after the test. The amounts then go through the same fit as an ink, as the series exp(−H).
 """
 
 from dataclasses import dataclass, field, replace
@@ -19,13 +19,14 @@ from fadelab.fitting.selection import Selector
 from fadelab.fitting.to_profile import Covariance, covariance_of, law_table
 from fadelab.model.profile import Paper
 from fadelab.model.run import Run
+from fadelab.optics.colorimetry import xyz_weights
 from fadelab.progress import Progress
 
 _ADDRESS, _AS_INK = "W.paper", "K.K"
 _LARGEST = 0.1
 """μ is scaled so that H ends at this, where exp(−H) is nearly linear and its noise nearly even."""
-_FAINTEST = 0.004
-"""An absorbance below this, about 0.15 in L*, is not worth a law."""
+_FAINTEST = 0.002
+"""An absorbance below this, about 0.07 in L*, is not worth a law."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,19 +45,25 @@ def fit_paper(run: Run, amounts: Amounts, choices: FitOptions, progress: Progres
     days = known[np.unique(occasions(run)[known], return_index=True)[1]]
     if not days.size:
         return PaperFit()
-    axes, sizes, spectra = np.linalg.svd(amounts.stain[days], full_matrices=False)
-    amount = axes[:, 0] * sizes[0]
+    stain = amounts.stain[days]
+    seen = xyz_weights(amounts.wavelengths_nm).clip(0).sum(axis=1)
+    lateness = (run.time[days] / (run.time[days].max() or 1)) ** 2
+    mixture = np.linalg.svd(stain * lateness[:, None] * np.sqrt(seen), full_matrices=False)[0][:, 0]
+    spectrum = (mixture * lateness) @ stain
+    amount = stain @ (seen * spectrum) / max(seen @ spectrum**2, 1e-300)
     peak = amount[np.abs(amount).argmax()]
-    if np.abs(peak * spectra[0]).max() < _FAINTEST:
+    size = np.sqrt(seen @ spectrum**2 / seen.sum())
+    roughness = np.median(np.abs(np.diff(spectrum, 2))) / 1.65
+    if abs(peak) * size < _FAINTEST or size < 3 * roughness:
         return PaperFit()
-    absorption = spectra[0] * peak / _LARGEST
+    absorption = spectrum * peak / _LARGEST
     series = replace(run.rows(days), sample=tuple(map(str, settings_of(run)[days])), printed=None)
     data = observe(series, Amounts(("K",), np.exp(-_LARGEST * amount / peak)[:, None]))
     own = [rule for rule in choices.constraints if rule.name.startswith(f"{_ADDRESS}.")]
     rules = [replace(rule, name=rule.name.replace(_ADDRESS, _AS_INK), tied_to=None) for rule in own]
     options = FitOptions(
         stress=choices.stress,
-        likelihood="exact",
+        likelihood="independent",
         law=None,
         constraints=(Constraint("eta", fixed=0.0), *rules),
     )

@@ -1,7 +1,10 @@
 """What a fit hands back."""
 
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Literal
+
+import numpy as np
 
 from fadelab.errors import InputError
 from fadelab.fitting.options import FitOptions
@@ -17,7 +20,7 @@ Status = Literal["fitted", "fixed", "tied", "assumed", "at bound", "undetermined
 class Estimate:
     """`low` and `high` bound the 95 % interval, and `error` is the standard error.
 
-    All three are NaN for a value that was assumed rather than found. `remedy` names the test that would find it.
+    All three are NaN for a stress term that was assumed rather than found. `remedy` names the test that would find it.
     """
 
     name: str
@@ -50,20 +53,26 @@ class FittedReadings:
 
     `observed`, `fitted` and `residual` have one column per channel: a state's coverage or, with `totals`, an ink's.
     `fitted` follows from the specimen's `start` (rows, 16) alone. `residual` is the standardised surprise of a
-    value, given the specimen's earlier readings. `noise` is the deviation of a reading of 1; with `relative` it
-    scales with the reading. Multiplied by `scale`, values have the `unit` of the table.
+    value, given the specimen's earlier readings, and `noise` the deviation of its measurement. Multiplied by `scale`,
+    values have the `unit` of the table.
     """
 
     channels: tuple[str, ...]
     totals: bool
     unit: str
     scale: float
-    noise: float
-    relative: bool
     observed: Array
     fitted: Array
     residual: Array
+    noise: Array
     start: Array
+
+    def outliers(self) -> Array:
+        """The rows with a residual that chance would rarely give in a run of this size, worst first."""
+        surprise = np.nan_to_num(np.abs(self.residual)).max(axis=1)
+        values = max(int(np.isfinite(self.residual).sum()), 1)
+        limit = max(3.5, -NormalDist().inv_cdf(0.01 / values))
+        return np.argsort(-surprise)[: int((surprise > limit).sum())]
 
 
 @stored("fit_result")
@@ -80,6 +89,8 @@ class FitResult:
     catalytic_p: float
     readings: FittedReadings
     warnings: tuple[str, ...] = ()
+    offered_effects: tuple[str, ...] = ()
+    """`rig` and `day`, where the block test found them and this fit left them out."""
 
     def estimate(self, name: str) -> Estimate:
         for estimate in self.estimates:

@@ -97,6 +97,15 @@ class Unmixer:
                 break
         return inks, ((seen(self.spectra(inks)) - target) ** 2).sum(axis=1)
 
+    def errors(self, inks: Array, present: Array) -> Array:
+        """(rows, 4): the error of each amount for an error of 1 in reflectance. A dark patch tells least."""
+        blocks = []
+        for k in range(0, len(inks), _BLOCK):
+            nudged = self.spectra(inks[k : k + _BLOCK, None] + _STEP * np.eye(5, 4, -1))
+            slopes = (nudged[:, 1:] - nudged[:, :1]) / _STEP * present[k : k + _BLOCK, :, None]
+            blocks.append(np.einsum("rii->ri", np.linalg.inv(slopes @ slopes.mT + 1e-7 * np.eye(4))))
+        return np.sqrt(np.concatenate(blocks))
+
     def inks_printed(self, run: Run, first_spectra: Array) -> Array:
         """(rows, 4) from the table or the samples' names, else from the colour of each row's first reading."""
         states = printed_states(run)

@@ -5,8 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from fadelab.errors import InputError, UnsupportedAnswerError
-from fadelab.fitting.amounts import Amounts, first_rows, from_coverages, from_densities, holds, settings_of
-from fadelab.fitting.observations import MOST_SETTINGS, stresses
+from fadelab.fitting.amounts import (
+    first_rows,
+    from_coverages,
+    from_densities,
+    settings_of,
+    states_of,
+    stresses,
+)
+from fadelab.fitting.observations import MOST_SETTINGS
 from fadelab.fitting.unmixing import Unmixer, spectra_of
 from fadelab.model.arrays import Array
 from fadelab.model.basis import Basis, assess
@@ -14,13 +21,15 @@ from fadelab.model.hazards import Hazards
 from fadelab.model.profile import Profile
 from fadelab.model.run import Run
 from fadelab.model.scenario import Exposure, chamber
-from fadelab.model.states import PAPER, STATES, demichel
+from fadelab.model.states import STATES, demichel
 from fadelab.model.units import convert_time
 from fadelab.optics.builtin_inks import print_model_of
 from fadelab.optics.colorimetry import delta_e00, spectra_to_lab
 from fadelab.optics.neugebauer import reflectance
 from fadelab.progress import Progress, silent
 from fadelab.simulation.kinetics import transitions
+
+BY_TIME_HEADINGS = ("Time", "Readings", "Mean ΔE00", "Largest ΔE00", "Mean ΔE00 with no model")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +45,21 @@ class Validation:
     unchanged_delta_e: Array
     later: Array
     basis: Basis
+
+    def by_time(self, run: Run) -> list[tuple[float, int, float, float, float]]:
+        """For each later time: the readings, their mean and largest error, and the mean error of no change."""
+        scored = self.later & np.isfinite(self.delta_e)
+        groups = ((time, scored & (run.time == time)) for time in np.unique(run.time[scored]).tolist())
+        return [
+            (
+                time,
+                int(at.sum()),
+                self.delta_e[at].mean(),
+                self.delta_e[at].max(),
+                self.unchanged_delta_e[at].mean(),
+            )
+            for time, at in groups
+        ]
 
 
 def validate_run(run: Run, profile: Profile, progress: Progress = silent) -> Validation:
@@ -54,7 +78,8 @@ def validate_run(run: Run, profile: Profile, progress: Progress = silent) -> Val
         present = unmixer.inks_printed(run, spectra[first])
         states[known] = demichel(unmixer.amounts(spectra[known], present[known])[0].clip(0, 1))
     else:
-        states = states_of(from_coverages(run) if run.kind == "coverage" else from_densities(run))
+        amounts = from_coverages(run) if run.kind == "coverage" else from_densities(run)
+        states = states_of(amounts.channels, amounts.totals, amounts.values)
         states[np.isnan(run.values).all(axis=1)] = np.nan
         spectra = reflectance(model, states)
     later = first != np.arange(len(run))
@@ -87,16 +112,6 @@ def validate_run(run: Run, profile: Profile, progress: Progress = silent) -> Val
     observed, predicted = spectra_to_lab(spectra, bands), spectra_to_lab(predicted, bands)
     errors = delta_e00(observed, predicted), delta_e00(observed, observed[first])
     return Validation(observed, predicted, *errors, later, _basis(run, profile, float(time.max())))
-
-
-def states_of(amounts: Amounts, values: Array | None = None) -> Array:
-    """(rows, 16) for the channels' `values`. What was not read counts as 0, and bare paper takes the rest."""
-    values = np.nan_to_num(amounts.values if values is None else values)
-    if amounts.totals:
-        return demichel(values @ holds(amounts.channels))
-    states = values @ (np.array(amounts.channels)[:, None] == np.array(STATES))
-    states[:, PAPER] = 1 - states.sum(axis=1)
-    return states
 
 
 def _basis(run: Run, profile: Profile, duration: float) -> Basis:

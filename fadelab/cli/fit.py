@@ -1,0 +1,149 @@
+"""`fadelab fit`: a profile from a test run."""
+
+import argparse
+import math
+from dataclasses import asdict
+from pathlib import Path
+
+from fadelab.cli.outcome import Outcome, text_table
+from fadelab.cli.read_options import add_reading, chosen_reading
+from fadelab.errors import InputError
+from fadelab.files.atomic import check_output
+from fadelab.files.profile import load_profile, save_profile
+from fadelab.files.run_table import read_run
+from fadelab.fitting import wording
+from fadelab.fitting.options import TIME_LAWS, Constraint, FitOptions
+from fadelab.fitting.result import FitResult
+from fadelab.optics.builtin_inks import print_model_of
+from fadelab.tasks.fitting import fit_with_checks
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", type=Path, metavar="RUN", help="a run table, or timed instrument files"
+    )
+    parser.add_argument("-o", "--output", type=Path, metavar="P", help="the profile to write")
+    parser.add_argument("--name", help="the profile's name")
+    model = parser.add_argument_group("model", "Choices left out are made from the data.")
+    model.add_argument("--law", choices=TIME_LAWS, help="how the hazard grows with time")
+    model.add_argument(
+        "--stress", choices=("dose", "log-linear", "none"), help="how it follows light and climate"
+    )
+    model.add_argument("--likelihood", choices=("exact", "independent"))
+    model.add_argument("--clock", choices=("print", "state"))
+    model.add_argument("--catalytic", action=argparse.BooleanOptionalAction, help="own rates in overprints")
+    model.add_argument("--errors", choices=("normal", "lognormal"), default="normal")
+    model.add_argument("--interactions", action="store_true", help="all eight terms of the log-linear law")
+    model.add_argument("--rig-effects", action="store_true", help="let each rig run at a speed of its own")
+    model.add_argument(
+        "--day-effects", action="store_true", help="give each measuring day an offset of its own"
+    )
+    model.add_argument("--print-model", metavar="P", help="take the inks from this profile, not from the run")
+    held = parser.add_argument_group(
+        "parameters", "Each may be repeated. A NAME is like M.M.gamma, *.gamma or eta."
+    )
+    held.add_argument("--fix", action="append", default=[], metavar="NAME=VALUE")
+    held.add_argument("--tie", action="append", default=[], metavar="NAME=NAME")
+    held.add_argument(
+        "--bound", action="append", default=[], metavar="NAME=LOW:HIGH", help="either may be left out"
+    )
+    parser.add_argument("--exclude", default="", metavar="N,N", help="readings to leave out, counted from 1")
+    add_reading(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    inputs = [*args.files, args.print_model]
+    if args.output:
+        check_output(args.output, inputs)
+    options = _options(args)
+    result = fit_with_checks(read_run(args.files, chosen_reading(args)), options)
+    profile = result.profile.changed(name=args.name) if args.name else result.profile
+    if args.output:
+        save_profile(profile, args.output, inputs)
+    warnings = list(result.warnings)
+    if result.offered_effects:
+        warnings.append(f"Fit again with {' '.join(f'--{name}-effects' for name in result.offered_effects)}.")
+    found = [estimate for estimate in result.estimates if not math.isnan(estimate.low)]
+    data = {
+        "parameters": {
+            e.name: {"value": e.value, "low": e.low, "high": e.high, "status": e.status} for e in found
+        },
+        "assumed": {
+            estimate.name: estimate.value for estimate in result.estimates if estimate.status == "assumed"
+        },
+        "aic": result.aic,
+        "loglik": result.log_likelihood,
+        **{
+            key: getattr(result.choices, key) for key in ("law", "stress", "likelihood", "clock", "catalytic")
+        },
+        "catalytic_p": result.catalytic_p,
+        "models": [asdict(model) for model in result.comparisons],
+        "time_unit": profile.time_unit,
+        "basis": profile.basis,
+    }
+    return Outcome(data, _summary(result, args.output), warnings)
+
+
+def _summary(result: FitResult, output: Path | None) -> str:
+    parameters = [["" if cell != cell else cell for cell in row] for row in wording.parameter_rows(result)]
+    models = [
+        [f"{cell:.1f}" if isinstance(cell, float) else cell for cell in row]
+        for row in wording.model_rows(result)
+    ]
+    parts = [
+        f"{result.profile.description} Basis: {result.profile.basis}.\n{wording.describe(result.choices)}",
+        text_table(wording.PARAMETER_HEADINGS, parameters),
+        text_table(wording.MODEL_HEADINGS, models),
+        wording.catalytic_verdict(result),
+        f"Saved {output}" if output else "No profile was saved; name one with -o.",
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def _options(args: argparse.Namespace) -> FitOptions:
+    rules = [Constraint(name, fixed=_number("--fix", value)) for name, value in _pairs("--fix", args.fix)]
+    rules += [Constraint(name, tied_to=other) for name, other in _pairs("--tie", args.tie)]
+    for name, limits in _pairs("--bound", args.bound):
+        if limits.count(":") != 1:
+            raise InputError(f"--bound: cannot read {limits!r}; write it like gamma=0.5:2")
+        low, high = (_number("--bound", limit) if limit.strip() else None for limit in limits.split(":"))
+        rules.append(Constraint(name, low=low, high=high))
+    try:
+        excluded = tuple(int(number) - 1 for number in args.exclude.split(",") if number.strip())
+    except ValueError:
+        raise InputError(f"--exclude: cannot read {args.exclude!r}; write it like 7,12") from None
+    same = (
+        "law",
+        "stress",
+        "likelihood",
+        "clock",
+        "errors",
+        "catalytic",
+        "interactions",
+        "rig_effects",
+        "day_effects",
+    )
+    return FitOptions(
+        **{name: getattr(args, name) for name in same},
+        constraints=tuple(rules),
+        excluded=excluded,
+        print_model=print_model_of(load_profile(args.print_model)) if args.print_model else None,
+    )
+
+
+def _pairs(flag: str, items: list[str]) -> list[tuple[str, str]]:
+    pairs = [(name.strip(), value.strip()) for name, _, value in (item.partition("=") for item in items)]
+    for item, pair in zip(items, pairs, strict=True):
+        if not all(pair):
+            raise InputError(f"{flag}: cannot read {item!r}; give a name, an equals sign and what follows it")
+    return pairs
+
+
+def _number(flag: str, text: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{flag}: {text!r} is not a number; write it like 0.5 or 3e-4")
+    return number

@@ -1,0 +1,46 @@
+"""`fadelab validate`: predict a test run from its first readings, and compare."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from fadelab.cli.options import add_profile, chosen_profile
+from fadelab.cli.outcome import Outcome, text_table
+from fadelab.cli.read_options import add_reading, chosen_reading
+from fadelab.files.run_table import read_run
+from fadelab.fitting.validation import BY_TIME_HEADINGS, validate_run
+from fadelab.model.units import UNIT_WORDS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", type=Path, metavar="RUN", help="a run table, or timed instrument files"
+    )
+    add_profile(parser)
+    add_reading(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    profile, readings = chosen_profile(args), read_run(args.files, chosen_reading(args))
+    found = validate_run(readings, profile)
+    rows = [
+        {
+            "sample": readings.sample[k],
+            "time": readings.time[k],
+            "predicted_lab": found.predicted_lab[k],
+            "observed_lab": found.observed_lab[k],
+            "delta_e": found.delta_e[k],
+        }
+        for k in range(len(readings))
+    ]
+    scored = found.later & np.isfinite(found.delta_e)
+    mean = float(found.delta_e[scored].mean()) if scored.any() else np.nan
+    unit = readings.time_unit or profile.time_unit
+    summary = (
+        f"{readings.name}, predicted by {profile.name} from each specimen's first reading ({found.basis.kind}).\n"
+        f"Mean ΔE00 {mean:.2f} over {scored.sum()} later readings. Times are in {UNIT_WORDS[unit]}.\n\n"
+        f"{text_table(BY_TIME_HEADINGS, found.by_time(readings))}"
+    )
+    data = {"rows": rows, "mean_delta_e": mean, "time_unit": unit, "basis": found.basis.kind}
+    return Outcome(data, summary, (*readings.warnings, *found.basis.warnings))

@@ -1,0 +1,109 @@
+"""A fit in plain words, for the window and the command line."""
+
+import math
+
+from fadelab.fitting.options import FitOptions
+from fadelab.fitting.result import Estimate, FitResult
+from fadelab.model.states import INK_NAMES
+
+PARAMETER_HEADINGS = ("Parameter", "Meaning", "Value", "95 % from", "95 % to", "Unit", "Status")
+MODEL_HEADINGS = ("Time law", "Stress law", "Overprints", "Clock", "Parameters", "AIC", "ΔAIC", "")
+
+_TERMS = ("constant", "1/T", "ln RH", "light", "ln RH/T", "light/T", "light · ln RH", "light · ln RH/T")
+_MEANINGS = {  # {t} is the unit of time
+    "theta": ("rate", "per {t}"),
+    "gamma": ("power of time", ""),
+    "lambda": ("paper ageing", "per {t}"),
+    "light": ("rate at 1 klx, 23 °C, 50 %", "per {t}"),
+    "light_exponent": ("power of light", ""),
+    "light_energy_kj": ("activation energy in light", "kJ/mol"),
+    "light_rh_power": ("power of humidity in light", ""),
+    "dark": ("dark rate at 23 °C, 50 %", "per {t}"),
+    "dark_energy_kj": ("activation energy in the dark", "kJ/mol"),
+    "dark_rh_power": ("power of humidity in the dark", ""),
+    "energy_kj": ("activation energy of the rate", "kJ/mol"),
+    "start": ("reading at time 0", ""),
+    "sigma": ("measurement error", ""),
+    "eta": ("volatility", "per √{t}"),
+    "rig_spread": ("spread of the log of speed between rigs", ""),
+    "day_spread": ("spread of offsets between measuring days", ""),
+    **{
+        f"alpha{k}": (f"log rate, {term} term", {1: "K", 3: "per klx"}.get(k, ""))
+        for k, term in enumerate(_TERMS)
+    },
+    **{f"beta{k}": (f"paper ageing, {term} term", "") for k, term in enumerate(_TERMS)},
+}
+
+
+def describe(choices: FitOptions) -> str:
+    """The model in one sentence."""
+    words = [
+        f"{str(choices.law).capitalize()} law on the {choices.clock} clock",
+        "no stress law" if choices.stress == "none" else f"{choices.stress} stress law",
+        f"{choices.likelihood} likelihood",
+        "catalytic fading" if choices.catalytic else "",
+        "lognormal errors" if choices.errors == "lognormal" else "",
+        "rig effects" if choices.rig_effects else "",
+        "measuring-day effects" if choices.day_effects else "",
+    ]
+    return ", ".join(filter(None, words)) + "."
+
+
+def catalytic_verdict(result: FitResult) -> str:
+    """Empty if the run has no overprints, or they were not tested."""
+    p = result.catalytic_p
+    if math.isnan(p):
+        return ""
+    figure = "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+    if p >= 0.05:
+        return f"No sign of catalytic fading: overprints fit the single inks' rates ({figure})."
+    if result.choices.catalytic:
+        return f"Catalytic fading: inks fade at other rates in overprints than alone ({figure})."
+    return f"Overprints may fade at rates of their own ({figure}), but AIC does not clearly favour them."
+
+
+def parameter_rows(result: FitResult) -> list[tuple[object, ...]]:
+    return [_parameter_row(estimate, result) for estimate in result.estimates]
+
+
+def _parameter_row(estimate: Estimate, result: FitResult) -> tuple[object, ...]:
+    *address, key = estimate.name.split(".")
+    meaning, unit = _MEANINGS[key]
+    if key == "theta" and any(other.name == f"{'.'.join(address)}.gamma" for other in result.estimates):
+        unit = "per {t}^γ"
+    if key == "lambda" and result.choices.stress == "dose":
+        unit = ""
+    if address:
+        state, ink = address
+        subject = (
+            "Paper" if ink == "paper" else INK_NAMES.get(ink, ink) + (f" in {state}" if state != ink else "")
+        )
+        meaning = f"{subject}: {meaning}"
+    status = f"{estimate.status}; add {estimate.remedy}" if estimate.remedy else estimate.status
+    unit = unit.format(t=result.profile.time_unit)
+    return (
+        estimate.name,
+        meaning[0].upper() + meaning[1:],
+        estimate.value,
+        estimate.low,
+        estimate.high,
+        unit,
+        status,
+    )
+
+
+def model_rows(result: FitResult) -> list[tuple[object, ...]]:
+    lowest = min(model.aic for model in result.comparisons)
+    return [
+        (
+            m.law,
+            m.stress,
+            m.overprints,
+            m.clock,
+            m.parameters,
+            m.aic,
+            m.aic - lowest,
+            "chosen" if m.chosen else "",
+        )
+        for m in result.comparisons
+    ]
