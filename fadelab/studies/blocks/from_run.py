@@ -5,11 +5,12 @@ inks, patches of different inks in one rig are paired, in the order of the table
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fadelab.errors import UnsupportedAnswerError
+from fadelab.fitting.amounts import printed_states, sample_numbers
 from fadelab.model.arrays import Array
 from fadelab.model.run import Run
 from fadelab.model.states import INKS
@@ -90,18 +91,21 @@ def log_losses(run: Run, setting: Setting | None = None) -> BlockData:
         part = run.rows(setting.rows)
         table = (run.columns, part.rig or (), part.sample, part.time, part.values)
     else:
-        table = _specimens(run, setting.rows, notes)
+        table = _specimens(replace(run, printed=printed_states(run)), setting.rows, notes)
     name = f"{run.name} at {setting.name}" if len(setting.rows) < len(run) else run.name
     return BlockData(name, *table, run.time_unit, run.source, run.simulated, tuple(notes))
 
 
-def _rows_by_sample(run: Run) -> dict[tuple[str, str], Array]:
-    rows = defaultdict(list)
-    for row, specimen in enumerate(zip(run.rig or (), run.sample, strict=True)):
-        rows[specimen].append(row)
+def _rows_by_sample(run: Run) -> dict[tuple[str, object], Array]:
+    """Keyed by rig and specimen, in order of time. If names recur, the conditions tell specimens apart."""
+    rigs = run.rig or ()
+    recur = len(set(zip(rigs, run.sample, run.time, strict=True))) < len(run)
+    names = sample_numbers(run).tolist() if recur else run.sample
+    rows: dict[tuple[str, object], list[int]] = defaultdict(list)
+    for row in np.argsort(run.time, kind="stable").tolist():
+        rows[rigs[row], names[row]].append(row)
     return {
-        specimen: np.array(found)[np.argsort(run.time[found], kind="stable")]
-        for specimen, found in rows.items()
+        specimen: np.array(found) for specimen, found in sorted(rows.items(), key=lambda item: min(item[1]))
     }
 
 
@@ -123,7 +127,7 @@ def _amounts(run: Run, notes: list[str]) -> Array:
         density = np.full((len(run), len(INKS)), np.nan)
         for name, values in zip(run.columns, run.values.T, strict=True):
             density[:, [name in ("density", f"density_{ink}") for ink in INKS]] = values[:, None]
-    paper = np.array([printed == "W" for printed in run.printed or ("",) * len(run)])
+    paper = np.array([printed == "W" for printed in run.printed or ()])
     paper &= (run.time == 0) & np.isfinite(density).any(axis=1)
     if not paper.any():
         notes.append(

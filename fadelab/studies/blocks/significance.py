@@ -16,6 +16,7 @@ from fadelab.studies.blocks.layout import Layout
 LEVEL = 0.05
 LAYER_LEVEL = LEVEL / 2
 """The two layers share the level."""
+LAYER_CRITICAL = float(special.chdtri(1, 2 * LAYER_LEVEL))
 CURVE_LEVEL = 0.05
 SIMULATIONS = 100_000
 

@@ -1,0 +1,1 @@
+"""Damage that spreads over a surface, after Liu, Yeo and Kalagnanam."""

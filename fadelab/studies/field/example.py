@@ -1,0 +1,31 @@
+"""The simulated example: damp enters a print at three places, and the stain creeps upwards."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fadelab.studies.field.propagation import Propagation
+from fadelab.studies.field.series import Covariate, FieldSeries
+from fadelab.studies.field.simulate import Noise, bumps, simulate_series
+
+SHAPE = (32, 48)
+PROPAGATION = Propagation(decay=0.01, drift=(0.04, 0.12), spread=(0.25, 0.1))
+THETA = (0.0004, 3.0)
+BETA = 0.16
+"""ΔE00 and cells, with time in weeks."""
+
+
+def example_field() -> FieldSeries:
+    damp = bumps(SHAPE, [(24, 10), (26, 38)], 2.6) + 0.86 * bumps(SHAPE, [(22, 24)], 3.2)
+    covariates = [Covariate("damp", damp[None].round(4))]
+    noise = Noise("exponential", THETA, 0.0, SHAPE)
+    series = simulate_series(
+        range(0, 33, 4), covariates, [BETA], PROPAGATION, noise, np.random.default_rng(7)
+    )
+    return replace(
+        series,
+        name="Damp stain (simulated)",
+        values=series.values.round(4),
+        time_unit="week",
+        quantity="ΔE00",
+    )

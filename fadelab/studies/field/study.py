@@ -1,0 +1,108 @@
+"""The whole field study, as the window and the command run it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fadelab.errors import UnsupportedAnswerError
+from fadelab.model.basis import Basis
+from fadelab.progress import Progress, part, silent
+from fadelab.studies.field import forecast
+from fadelab.studies.field.covariance import NAMES
+from fadelab.studies.field.fit import fit_field
+from fadelab.studies.field.result import FieldFit, FieldOptions
+from fadelab.studies.field.series import FieldSeries, generating_maps
+
+MEMORY_LIMIT = 0.1
+_UNEVEN_SCATTER = 3.0
+_UNEVEN_STEPS = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    expected: forecast.Forecast
+    passage: forecast.FirstPassage | None
+
+
+def study_field(
+    series: FieldSeries, options: FieldOptions | None = None, progress: Progress = silent
+) -> tuple[FieldFit, ...]:
+    """One fit for each covariance asked for, the lowest AIC first. One that fails is left out, with a warning."""
+    options = options or FieldOptions()
+    kinds = [options.covariance] if options.covariance else list(NAMES)
+    fits, failures = [], []
+    for k, kind in enumerate(kinds):
+        stage = part(progress, k / len(kinds), (k + 1) / len(kinds))
+        try:
+            fits.append(fit_field(series, kind, options.uniform, options.known, stage))
+        except UnsupportedAnswerError as error:
+            failures.append(error)
+    if not fits:
+        raise failures[0]
+    missing = tuple(
+        f"The {NAMES[kind]} covariance could not be fitted."
+        for kind in kinds
+        if kind not in {fit.covariance for fit in fits}
+    )
+    return tuple(
+        replace(fit, warnings=fit.warnings + missing) for fit in sorted(fits, key=lambda fit: fit.aic)
+    )
+
+
+def look_ahead(
+    series: FieldSeries,
+    options: FieldOptions,
+    fit: FieldFit,
+    limit: float | None = None,
+    ahead: float | None = None,
+    paths: int | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Outlook:
+    """The expected maps and, given a `limit`, its first passage within `ahead` of the last map."""
+    covariates, times = generating_maps(series, options.uniform), forecast.forecast_times(series, ahead)
+    expected = forecast.forecast(series, covariates, fit, times, part(progress, 0, 0.05))
+    if limit is None:
+        return Outlook(expected, None)
+    paths, rng = forecast.usual_paths(series) if paths is None else paths, np.random.default_rng(seed)
+    return Outlook(
+        expected,
+        forecast.first_passage(series, covariates, fit, limit, times, paths, rng, part(progress, 0.05, 1)),
+    )
+
+
+def has_memory(series: FieldSeries, fit: FieldFit) -> bool:
+    """Whether successive residuals are correlated, which the model says they are not."""
+    return abs(fit.memory) > max(MEMORY_LIMIT, 4 / np.sqrt(series.values[1:].size))
+
+
+def basis(series: FieldSeries, fit: FieldFit, forecasting: bool) -> Basis:
+    notes = [*series.warnings, *fit.warnings, *_cautions(series, fit)]
+    if forecasting:
+        notes.append("The forecast assumes that conditions stay as the covariates last show them.")
+    if series.simulated:
+        return Basis("illustrative", ("Illustrative: the maps are simulated.", *notes))
+    return Basis("extrapolated" if forecasting else "measured", tuple(notes))
+
+
+def _cautions(series: FieldSeries, fit: FieldFit) -> Sequence[str]:
+    notes = []
+    if has_memory(series, fit):
+        notes.append(
+            "Damage keeps arising in places that no covariate explains, so the forecast will miss them. Paint or "
+            "load a map of where it arises."
+            if fit.memory > 0
+            else "Much of the change between maps is noise of the camera or the alignment, which the model takes for "
+            "damage. It then overstates spread and decay, and reaches a limit too early. Use coarser cells, or "
+            "maps further apart."
+        )
+    if fit.distances.max() > _UNEVEN_SCATTER * np.median(fit.distances):
+        time = series.times[fit.distances.argmax() + 1]
+        notes.append(f"The change up to time {time:.4g} is far more erratic than the others; check that map.")
+    steps = np.diff(series.times)
+    if fit.propagation.moves and steps.max() > _UNEVEN_STEPS * steps.min():
+        notes.append(
+            "The intervals are very uneven. New damage is added at the end of each, which suits long ones less."
+        )
+    return notes
