@@ -12,10 +12,11 @@ from fadelab.optics.ink_polynomial import InkPolynomial, demichel_slopes
 from fadelab.optics.readings import Instrument
 
 _STARTS = np.array(list(itertools.product((0, 0.35, 0.7, 1), repeat=len(INKS))))
-_MOST_STEPS = 60
-_SETTLED = 1e-7
+_NEARLY_BLACK, _SECOND_START = 0.9, np.array([0.9, 0.9, 0.9, 0.75])
+_WHOLE_STEPS, _MOST_STEPS = 6, 60
+_SETTLED = 1e-6
 """A patch is done when a step promises less than this share of its squared residual."""
-_LEAST_DAMPING = 1e-12
+_DAMPING = 1e-12
 
 
 class CoverageSearch:
@@ -64,37 +65,57 @@ class CoverageSearch:
         return inks if self.independent else demichel(inks)
 
     def solve(self, values: Array, read: Array, printed: Array, paper: Array) -> Array:
-        """The unknowns of least squared residual, by Levenberg-Marquardt steps that respect the bounds.
+        """The unknowns of least squared residual.
 
-        `read` is 1 for each value that was measured; elsewhere both it and `values` are 0.
+        `read` is 1 for each value that was measured; elsewhere both it and `values` are 0. Nearly solid black
+        hides the other inks and can trap the search, so such patches get a second start.
         """
-        unknowns, allowed = self._start(values, read, printed), self.allowed(printed)
+        allowed = self.allowed(printed)
+        unknowns, cost = self._descend(self._start(values, read, printed), values, read, allowed, paper)
+        if not self.independent:
+            return unknowns / unknowns.sum(axis=1, keepdims=True)
+        if len(dark := np.flatnonzero(unknowns[:, -1] > _NEARLY_BLACK)):
+            start = _SECOND_START * allowed[dark]
+            second, second_cost = self._descend(start, values[dark], read[dark], allowed[dark], paper[dark])
+            lower = second_cost < cost[dark]
+            unknowns[dark[lower]] = second[lower]
+        return unknowns
+
+    def _descend(
+        self, unknowns: Array, values: Array, read: Array, allowed: Array, paper: Array
+    ) -> tuple[Array, Array]:
+        """The unknowns and their squared residual, after Gauss-Newton steps that respect the bounds.
+
+        Trading black for the three colours makes a narrow, curved valley, along which steps that must always
+        descend would crawl. So the first steps are taken whole. Later ones must descend, and reach only
+        as far as the lowest point of the parabola through the step before.
+        """
         reflectance, by_root = self.predict(unknowns, paper)
         residual = read * self.instrument.read(reflectance) - values
-        damping = np.full(len(values), 1e-6)
-        diagonal = np.arange(unknowns.shape[1])
-        rows = np.arange(len(values))
-        for _ in range(_MOST_STEPS):
-            here, cost = unknowns[rows], np.sum(residual[rows] ** 2, axis=1)
+        reach, rows = np.ones(len(values)), np.arange(len(values))
+        for taken in range(_MOST_STEPS):
+            here, cost = unknowns[rows], np.vecdot(residual[rows], residual[rows])
             jacobian = self.jacobian(here, reflectance[rows], by_root[rows])
             if not read.all():
                 jacobian *= read[rows, None]
-            hessian = jacobian @ jacobian.mT
-            hessian[:, diagonal, diagonal] += (damping[rows] * np.einsum("pii->p", hessian) + 1e-30)[:, None]
-            gradient = np.matvec(jacobian, residual[rows])
-            trial = bounded_steps(hessian, gradient, here, allowed[rows], not self.independent)
-            promised = -np.vecdot(trial - here, 2 * gradient + np.matvec(hessian, trial - here))
-            going = promised > _SETTLED * cost + 1e-20
+            hessian, gradient = jacobian @ jacobian.mT, np.matvec(jacobian, residual[rows])
+            diagonal = np.einsum("pii->pi", hessian)
+            diagonal += _DAMPING * diagonal.sum(axis=1, keepdims=True) + 1e-30
+            step = bounded_steps(hessian, gradient, here, allowed[rows], not self.independent) - here
+            step *= reach[rows, None]
+            descent = -2 * np.vecdot(step, gradient)
+            going = descent > _SETTLED * cost + 1e-20
             if not going.any():
                 break
-            rows, trial, cost, promised = rows[going], trial[going], cost[going], promised[going]
+            rows, trial, descent = rows[going], (here + step)[going].clip(0, 1), descent[going]
             trial_reflectance, trial_by_root = self.predict(trial, paper[rows])
             trial_residual = read[rows] * self.instrument.read(trial_reflectance) - values[rows]
-            gained = (cost - np.sum(trial_residual**2, axis=1)) / promised
-            eased = np.maximum(damping[rows] / 100, _LEAST_DAMPING)
-            damping[rows] = np.where(gained > 0.25, eased, np.maximum(damping[rows] * 10, 1e-7))
-            better = gained > 0
+            gained = cost[going] - np.vecdot(trial_residual, trial_residual)
+            better = (gained > 0) | (taken < _WHOLE_STEPS)
+            if taken >= _WHOLE_STEPS:
+                lowest = descent / np.maximum(2 * (descent - gained), 1e-300)
+                reach[rows] = np.minimum(reach[rows] * lowest.clip(0.1, 2), 1)
             moved = rows[better]
             unknowns[moved], residual[moved] = trial[better], trial_residual[better]
             reflectance[moved], by_root[moved] = trial_reflectance[better], trial_by_root[better]
-        return unknowns if self.independent else unknowns / unknowns.sum(axis=1, keepdims=True)
+        return unknowns, np.vecdot(residual, residual)

@@ -6,6 +6,7 @@ is one of a higher degree.
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -17,18 +18,24 @@ from fadelab.model.states import HOLDS, INKS
 
 def bernstein(coverage: Array, degree: int) -> Array:
     """(degree + 1, patches): C(d, k) c^k (1 − c)^(d − k)."""
-    return np.array(
-        [math.comb(degree, k) * coverage**k * (1 - coverage) ** (degree - k) for k in range(degree + 1)]
+    return _from_powers(degree)[0] @ _powers(coverage, degree)
+
+
+@cache
+def _from_powers(degree: int) -> Array:
+    """(2, degree + 1, degree + 1): Bernstein's polynomials and their slopes, as coefficients of 1, c, c² and so on."""
+    orders = range(degree + 1)
+    values = np.array(
+        [[(-1) ** (j + k) * math.comb(degree, j) * math.comb(j, k) for j in orders] for k in orders]
     )
+    return np.stack([values, np.roll(values * np.arange(degree + 1), -1, axis=1)]).astype(float)
 
 
-def _bernstein_slope(coverage: Array, degree: int) -> Array:
-    slope = np.zeros((degree + 1, len(coverage)))
-    if degree:
-        lower = degree * bernstein(coverage, degree - 1)
-        slope[1:] += lower
-        slope[:-1] -= lower
-    return slope
+def _powers(coverage: Array, degree: int) -> Array:
+    powers = np.ones((degree + 1, *coverage.shape))
+    for order in range(degree):
+        np.multiply(powers[order], coverage, out=powers[order + 1])
+    return powers
 
 
 def products(first: Array, second: Array) -> Array:
@@ -53,18 +60,22 @@ class InkPolynomial:
 
     def values(self, inks: Array) -> Array:
         """(patches, bands) at ink coverages (patches, 4)."""
-        c, m, y, k = (bernstein(ink, size - 1) for ink, size in zip(inks.T, self.grid.shape, strict=False))
+        (c, _), (m, _), (y, _), (k, _) = self._bases(inks)
         return (products(y, k).T[:, None] @ self._over_cm(c, m))[:, 0] @ self.spectra
 
     def slopes(self, inks: Array) -> Array:
         """(patches, 4, bands): the derivative by each ink's coverage."""
-        axes = [(ink, size - 1) for ink, size in zip(inks.T, self.grid.shape, strict=False)]
-        c, m, y, k = (bernstein(*axis) for axis in axes)
-        dc, dm, dy, dk = (_bernstein_slope(*axis) for axis in axes)
+        (c, dc), (m, dm), (y, dy), (k, dk) = self._bases(inks)
         yk = products(y, k).T[:, None]
         by_y_and_k = np.stack([products(dy, k).T, products(y, dk).T], axis=1) @ self._over_cm(c, m)
         terms = np.concatenate([yk @ self._over_cm(dc, m), yk @ self._over_cm(c, dm), by_y_and_k], axis=1)
         return (terms.reshape(-1, len(self.spectra)) @ self.spectra).reshape(len(inks), len(INKS), -1)
+
+    def _bases(self, inks: Array) -> list[Array]:
+        """For each ink, its Bernstein polynomials and their slopes."""
+        sizes = self.grid.shape[:-1]
+        powers = _powers(inks.T, max(sizes) - 1)
+        return [_from_powers(size - 1) @ powers[:size, ink] for ink, size in enumerate(sizes)]
 
     def _over_cm(self, c: Array, m: Array) -> Array:
         """(patches, Y × K, terms): the grid summed over its first two inks."""

@@ -19,7 +19,9 @@ from fadelab.optics.chart import Chart
 from fadelab.optics.colorimetry import delta_e00
 from fadelab.progress import Progress, silent
 
-NO_RATES = "A chart shows how a print looks, not how it ages: this profile has no fading rates, and nothing fades in it."
+NO_RATES = (
+    "A chart shows how a print looks, not how it ages: this profile has no fading rates, so nothing fades."
+)
 
 
 @dataclass(frozen=True)

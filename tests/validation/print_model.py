@@ -55,8 +55,9 @@ def inverse(model, test, rng):
             inside = (np.abs(found.inks - inks) <= 1.96 * found.ink_sigma)[inks > 0]
             states = demichel(inks)
             states_inside = (np.abs(found.states - states) <= 1.96 * found.state_sigma)[states > 0]
+            rms = np.sqrt(np.mean((found.nominal - test.nominal) ** 2))
             print(
-                f"  added noise {noise:<5} {mode:<9} nominal RMS {np.sqrt(np.mean((found.nominal - test.nominal) ** 2)):.4f}, "
+                f"  added noise {noise:<5} {mode:<9} nominal RMS {rms:.4f}, "
                 f"residual {found.rms.mean():.4f}, 95 % intervals hold {inside.mean():.1%} of inks and "
                 f"{states_inside.mean():.1%} of states"
             )
