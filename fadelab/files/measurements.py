@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from fadelab.errors import InputError
 from fadelab.files.read_options import AUTOMATIC, Paths, ReadOptions
 from fadelab.files.series import Series, no_readings, read_series
 from fadelab.model.measurements import Measurements
@@ -24,9 +23,12 @@ def read_measurements(
 
 def measurements_from(series: Series) -> Measurements:
     present = [name for name in _COLOUR_FIELDS if name in series.fields]
-    if not present:
+    if present:
+        _keep_whole_readings(series, present)
+    elif "nominal" in series.fields:
+        series.notes.append("The file gives ink values, but no measurements of them.")
+    else:
         raise no_readings(series.parts[0].table)
-    _keep_whole_readings(series, present)
     fields = series.fields
     ids = [name or f"row {row + 1}" for name, row in zip(fields["ids"], fields["row"], strict=True)]
     printed = series.words("printed")
@@ -57,20 +59,14 @@ def measurements_from(series: Series) -> Measurements:
 def _keep_whole_readings(series: Series, present: list[str]) -> None:
     """Rows without the fullest kind of reading go; so does a lesser kind that some rows lack."""
     main, *lesser = present
-    blank = np.isnan(series.fields[main]).all(axis=1)
-    if blank.all():
-        raise no_readings(series.parts[0].table)
-    if blank.any():
-        first = series.place(int(np.argmax(blank))).rpartition(", ")[2]
-        series.notes.append(f"{blank.sum():,} row(s) without a reading were left out, the first on {first}.")
-        series.keep(~blank)
-    if main == "lab" and (partial := np.isnan(series.fields["lab"]).any(axis=1)).any():
-        raise InputError(f"{series.place(int(np.argmax(partial)))}: L*, a* or b* is missing; fill it in")
+    series.drop_blank(main)
+    if main == "lab":
+        series.refuse(np.isnan(series.fields["lab"]).any(axis=1), "L*, a* or b* is missing. Fill it in.")
     for name in lesser:
         if np.isnan(series.fields[name]).any():
             del series.fields[name]
             series.notes.append(
                 f"The {'Lab' if name == 'lab' else name} values have gaps, and were left out."
             )
-    if "time" in series.fields and (untimed := np.isnan(series.fields["time"])).any():
-        raise InputError(f"{series.place(int(np.argmax(untimed)))}: this reading has no time; fill it in")
+    if "time" in series.fields:
+        series.refuse(np.isnan(series.fields["time"]), "this reading has no time. Fill it in.")

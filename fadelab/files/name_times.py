@@ -17,8 +17,8 @@ from fadelab.model.units import HOURS, TimeUnit
 _NUMBER = r"(?P<number>[0-9]{1,7}(?:[.,p][0-9]{1,9})?)"
 # One letter counts as a unit only right after the number or in brackets: `BW1-D` is not one day.
 _NUMBER_THEN_UNIT = re.compile(
-    rf"(?<![0-9]){_NUMBER}(?:[ _-]?(?P<word>[a-z]{{2,8}})|(?P<letter>[hdwy])| (?P<hour>h)| ?[(\[](?P<boxed>[a-z]+)[)\]])"
-    r"(?![a-z0-9])"
+    rf"(?<![0-9]){_NUMBER}(?:[ _-]?(?P<word>[a-z]{{2,8}})|(?P<letter>[hdwy])| (?P<hour>h)"
+    r"| ?[(\[](?P<boxed>[a-z]+)[)\]])(?![a-z0-9])"
 )
 _UNIT_THEN_NUMBER = re.compile(
     rf"(?<![a-z])(?P<word>hours?|days?|weeks?|wk|months?|years?)[ _-]?{_NUMBER}(?![0-9])"

@@ -35,6 +35,7 @@ ROLES = {
     "band": "Reflectance at the heading's wavelength",
     "wavelength": "Wavelength, nm",
     "spectrum": "Spectrum, down the column",
+    "white": "White standard, to divide spectra by",
     **{axis: axis for axis in ("L*", "a*", "b*")},
     **{axis: f"Tristimulus {axis}" for axis in "XYZ"},
     **DENSITY_ROLES,
@@ -65,9 +66,7 @@ _BOOKKEEPING = re.compile(
     r"|no|nr|n|number|index|row|unnamed0|rep|replicates?|repeat|block|batch|run|lot|position|pos|group"
     r"|serial.*|firmware.*|rgb[rgb]|band[0-9]+label|.*irradiance.*|.*wm2"
 )
-_NOT_A_SPECTRUM = re.compile(
-    r"^(std|sd|stdev)\b|\b(std|sd|stdev)\)?$|^white std|^dark spec|^(white|dark) ref"
-)
+_NOT_A_SPECTRUM = re.compile(r"^(std|sd|stdev)\b|\b(std|sd|stdev)\)?$|^dark spec|^dark ref")
 _FEWEST_BANDS = 3
 
 
@@ -81,13 +80,7 @@ def chosen_roles(table: Table, allowed: Mapping[str, str]) -> dict[int, str]:
     spelled = {role.lower(): role for role in allowed} | {key(role): role for role in allowed}
     chosen = {}
     for heading, role in table.options.roles:
-        if heading in table.headings:
-            column = table.headings.index(heading)
-        elif number := re.fullmatch(r"#?([1-9][0-9]{0,5})", heading):
-            column = int(number[1]) - 1
-        else:
-            column = len(table.headings) if (found := table.find(heading)) is None else found
-        if column >= len(table.headings):
+        if (column := table.column(heading)) is None:
             raise InputError(f"{table.where} has no column {heading!r}; it has {listed(table.headings, 20)}")
         if role.lower() not in spelled:
             raise InputError(
@@ -180,15 +173,15 @@ def _drop_strays(table: Table, roles: list[str], guessed: list[int]) -> None:
             roles[column] = "Y" if {"X", "Z"} <= set(roles) and "Y" not in roles[:column] else "coverage_Y"
             if "coverage_M" in roles[:column] and "X" in roles[column:]:
                 roles[column] = "coverage_Y"
-    present = set(roles)
+    present, bands = set(roles), roles.count("band")
     has_lab = {"L*", "a*", "b*"} <= present
     for column in guessed:
         role, name = roles[column], keys[column]
-        if role in ("L*", "a*", "b*") and not has_lab and "*" not in table.headings[column]:
-            roles[column] = "response"
-        elif role in ("X", "Z") and not {"X", "Y", "Z"} <= present:
-            roles[column] = "response"
-        elif role == "band" and roles.count("band") < _FEWEST_BANDS:
+        if (
+            (role in ("L*", "a*", "b*") and not has_lab and "*" not in table.headings[column])
+            or (role in ("X", "Z") and not {"X", "Y", "Z"} <= present)
+            or (role == "band" and bands < _FEWEST_BANDS)
+        ):
             roles[column] = "response"
         elif role == "coverage_C" and has_lab and "h" in keys and "coverage_M" not in present:
             roles[column] = "ignore"  # chroma, beside hue
@@ -223,6 +216,8 @@ def _find_spectra_in_columns(table: Table, roles: list[str], guessed: list[int])
             not table.headings[column] and column < roles.index("wavelength")
         )
         roles[column] = "spectrum" if wanted and not is_counter else "ignore"
+        if key(table.headings[column]) == "whitestdspectrum":  # Fotonowy writes counts, with the dark removed
+            roles[column] = "white"
 
 
 def _holds_wavelengths(table: Table, column: int) -> bool:
@@ -242,7 +237,8 @@ def _tell_inks_from_coverages(table: Table, roles: list[str], guessed: list[int]
     """Beside colour readings, columns C, M, Y and K are what was printed, unless overprints are listed too."""
     states = {role.removeprefix("coverage_") for role in roles if role.startswith("coverage_")}
     has_colour = any(is_reading(role) and not role.startswith("coverage_") for role in roles)
-    if has_colour and states <= set(INK_NAMES):
+    is_chart = len(states) >= 3 and not {"time", "dose", "date"} & set(map(family, roles))
+    if (has_colour or (is_chart and not table.options.time_from)) and states <= set(INK_NAMES):
         for column in guessed:
             roles[column] = roles[column].replace("coverage_", "nominal_")
 

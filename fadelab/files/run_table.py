@@ -9,10 +9,9 @@ import numpy as np
 from fadelab.errors import InputError
 from fadelab.files.read_options import AUTOMATIC, Paths, ReadOptions
 from fadelab.files.readings import texts
-from fadelab.files.series import READING_FIELDS, Series, read_series
+from fadelab.files.series import READING_FIELDS, Series, no_readings, read_series
 from fadelab.files.table_export import write_table
 from fadelab.files.text import listed, shown
-from fadelab.model.arrays import Array
 from fadelab.model.measurements import LAB_COLUMNS, band_names, inks_used
 from fadelab.model.run import ReadingKind, Run
 from fadelab.progress import Progress, silent
@@ -36,17 +35,19 @@ def read_run(paths: Paths, options: ReadOptions = AUTOMATIC, progress: Progress 
 
 
 def run_from(series: Series) -> Run:
-    field = next(name for name in READING_FIELDS if name in series.fields)
+    field = next((name for name in READING_FIELDS if name in series.fields), None)
+    if field is None:
+        raise no_readings(series.parts[0].table)
     if "time" not in series.fields:
         table = series.parts[0].table
         raise InputError(
             f"{table.where} has no column of times among {listed([h for h in table.headings if h])}. Head one "
             "time_h, time_day, time_week or time_year, or load one file for each time, named like card_24h.txt."
         )
-    _drop_blank_rows(series, field)
+    series.drop_blank(field)
     _name_samples(series)
     fields = series.fields
-    _refuse(series, np.isnan(fields["time"]), "this reading has no time. Fill it in, or delete the line.")
+    series.refuse(np.isnan(fields["time"]), "this reading has no time. Fill it in, or delete the line.")
     for name in (*_STRESSES, "rig", "printed"):
         if name in fields:
             _fill_from_same_sample(series, name)
@@ -76,25 +77,10 @@ def run_from(series: Series) -> Run:
     )
 
 
-def _refuse(series: Series, bad: Array, fault: str) -> None:
-    if bad.any():
-        raise InputError(f"{series.place(int(np.argmax(bad)))}: {fault}")
-
-
-def _drop_blank_rows(series: Series, field: str) -> None:
-    blank = np.isnan(series.fields[field]).all(axis=1)
-    if blank.all():
-        raise InputError(f"{series.parts[0].table.where} has no readings under its headings; fill them in")
-    if blank.any():
-        first = series.place(int(np.argmax(blank))).rpartition(", ")[2]
-        series.notes.append(f"{blank.sum():,} row(s) without a reading were left out, the first on {first}.")
-        series.keep(~blank)
-
-
 def _name_samples(series: Series) -> None:
     fields = series.fields
     if all(part.named for part in series.parts):
-        _refuse(series, fields["ids"] == "", "this reading names no sample. Fill it in on every line.")
+        series.refuse(fields["ids"] == "", "this reading names no sample. Fill it in on every line.")
         return
     if len(series.parts) > 1 and not any(part.column_of("time") is not None for part in series.parts):
         series.notes.append("The files name no samples, so their rows were paired by order.")
@@ -116,7 +102,7 @@ def _fill_from_same_sample(series: Series, name: str) -> None:
     known: dict[str, set[object]] = {}
     for sample, value in zip(samples[~blank], values[~blank], strict=True):
         known.setdefault(sample, set()).add(value)
-    for row in np.flatnonzero(blank):
+    for row in np.flatnonzero(blank).tolist():
         if len(choices := known.get(samples[row], set())) != 1:
             hint = " (0 for a dark test)" * (name == "light_klux")
             raise InputError(

@@ -3,23 +3,23 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fadelab.errors import InputError
 from fadelab.files.dates import read_moments, stamp
 from fadelab.files.name_times import dates_in, times_in
-from fadelab.files.read_options import AmbiguousError, Paths, ReadOptions, path_list
+from fadelab.files.read_options import AmbiguousError, Paths, ReadOptions
 from fadelab.files.readings import Readings, interpret, texts
 from fadelab.files.roles import assign_roles, family, is_reading
-from fadelab.files.table import Table, read_table
+from fadelab.files.table import Table, read_each
 from fadelab.files.text import listed
 from fadelab.model.arrays import Array
 from fadelab.model.units import HOURS, TimeUnit
 from fadelab.progress import Progress
+from fadelab.progress import part as stage
 
-MOST_VALUES = 20_000_000
 READING_FIELDS = ("coverage", "reflectance", "lab", "density", "response")
 _PREFERRED_CONDITIONS = ("SCI", "SCE", "M1", "M0", "M2", "M3")
 
@@ -33,6 +33,8 @@ class Series:
     wavelengths_nm: Array | None
     time_unit: TimeUnit | None
     notes: list[str]
+    conditions: list[str]
+    """All those that the files hold, whether kept or not."""
 
     @property
     def labels(self) -> dict[str, tuple[str, ...]]:
@@ -69,42 +71,50 @@ class Series:
     def keep(self, which: Array) -> None:
         self.fields = {name: values[which] for name, values in self.fields.items()}
 
+    def refuse(self, bad: ArrayLike, fault: str) -> None:
+        """Stop at the first reading that is `bad`."""
+        if np.any(bad):
+            raise InputError(f"{self.place(int(np.argmax(bad)))}: {fault}")
+
+    def drop_blank(self, name: str) -> None:
+        blank = np.flatnonzero(np.isnan(self.fields[name]).all(axis=1))
+        if len(blank) == len(self.fields[name]):
+            raise InputError(f"{self.parts[0].table.where} has no readings under its headings; fill them in")
+        if len(blank):
+            first = self.place(blank[0]).rpartition(", ")[2]
+            self.notes.append(f"{len(blank):,} row(s) without a reading were left out, the first on {first}.")
+            self.keep(np.delete(np.arange(len(self.fields[name])), blank))
+
     def words(self, name: str) -> tuple[str, ...] | None:
         return tuple(self.fields[name]) if name in self.fields else None
 
 
-def read_patch_table(path: Path, options: ReadOptions, for_run: bool = False) -> Table:
+def read_patch_tables(paths: Paths, options: ReadOptions, progress: Progress, for_run: bool) -> list[Table]:
     """Of a workbook, the first sheet that has readings; a microfading workbook's is its spectra."""
 
     def suits(table: Table) -> bool:
         if not for_run and {"CIELAB", "spectra"} <= set(table.sheets):
             return table.sheet == "spectra"
-        try:
-            roles = assign_roles(table)
-        except InputError:
-            return False
-        is_timed = any(family(role) == "time" for role in roles)
-        return any(map(is_reading, roles)) or (for_run and is_timed)
+        roles = assign_roles(table)
+        return any(map(is_reading, roles)) or (for_run and "time" in map(family, roles))
 
-    return read_table(path, options, suits)
+    return read_each(paths, options, suits, progress)
 
 
 def read_series(paths: Paths, options: ReadOptions, progress: Progress, for_run: bool) -> Series:
-    files, parts, size = path_list(paths), [], 0
-    for k, path in enumerate(files):
-        progress(k / len(files))
-        parts.append(interpret(read_patch_table(path, options, for_run), complete=not for_run))
-        size += sum(values.size for values in parts[-1].fields.values())
-        if size > MOST_VALUES:
-            raise InputError(f"the files up to {path} hold over {MOST_VALUES:,} values; load fewer at a time")
-    return join(parts, options, for_run)
+    tables = read_patch_tables(paths, options, stage(progress, 0, 0.6), for_run)
+    return series_of(tables, stage(progress, 0.6, 1), for_run)
 
 
-def join(parts: list[Readings], options: ReadOptions, for_run: bool) -> Series:
-    for part in parts:
-        if not any(name in part.fields for name in READING_FIELDS):
+def series_of(tables: list[Table], progress: Progress, for_run: bool) -> Series:
+    options, parts = tables[0].options, []
+    for k, table in enumerate(tables):
+        progress(k / len(tables))
+        parts.append(part := interpret(table, complete=not for_run))
+        if not any(name in part.fields for name in (*READING_FIELDS, "nominal")):
             raise no_readings(part.table)
     notes: list[str] = []
+    conditions = sorted({name for part in parts for name in part.fields["condition"]} - {""})
     parts = _one_condition(parts, options, notes)
     _pair_patches(parts, options, notes)
     _give_times(parts, options, notes, for_run)
@@ -114,14 +124,12 @@ def join(parts: list[Readings], options: ReadOptions, for_run: bool) -> Series:
     fields = {
         name: np.concatenate([part.fields[name] for part in parts]) for name in _shared_fields(parts, notes)
     }
-    series = Series(parts, fields, wavelengths_nm if "reflectance" in fields else None, unit, notes)
+    series = Series(
+        parts, fields, wavelengths_nm if "reflectance" in fields else None, unit, notes, conditions
+    )
     if len(parts) > 1 and "time" in fields:
-        series.keep(
-            np.argsort(
-                np.array([np.nanmin(p.fields["time"], initial=np.inf) for p in parts])[fields["part"]],
-                kind="stable",
-            )
-        )
+        starts = np.array([np.nanmin(part.fields["time"], initial=np.inf) for part in parts])
+        series.keep(np.argsort(starts[fields["part"]], kind="stable"))
     return series
 
 
@@ -323,7 +331,7 @@ def _shared_fields(parts: list[Readings], notes: list[str]) -> list[str]:
             for part in parts
         )
     ]
-    if not set(shared) & set(READING_FIELDS):
+    if len(parts) > 1 and not set(shared) & set(READING_FIELDS):
         raise InputError(
             f"{listed([part.table.path.name for part in parts])} do not hold the same kind of reading, under the "
             "same headings; load them apart"

@@ -16,6 +16,7 @@ VISIBLE_NM = (400.0, 700.0)
 BRIGHTEST = 2.5
 """Fluorescent inks reach about 2; a value above this is a percentage."""
 _MOST_NEGATIVE = -0.1
+_NOT_LABELS = ("wavelength", "spectrum", "white", "ignore")
 
 
 @dataclass(frozen=True)
@@ -77,9 +78,7 @@ def _down_columns(table: Table, roles: list[str]) -> Spectra:
     for column in repeats:
         fault = f"differs from {table.label(axis)}. Save spectra with different bands in separate files."
         refuse_rows(table, column, table.numbers(column) != wavelengths, fault)
-    labels = [
-        table.texts(c) for c, role in enumerate(roles) if role not in ("wavelength", "spectrum", "ignore")
-    ]
+    labels = [table.texts(c) for c, role in enumerate(roles) if role not in _NOT_LABELS]
     stacks: dict[tuple[str, ...], list[int]] = {}
     for row in range(len(table)):
         stacks.setdefault(tuple(label[row] for label in labels), []).append(row)
@@ -91,7 +90,9 @@ def _down_columns(table: Table, roles: list[str]) -> Spectra:
                 "Give every spectrum the same bands."
             )
     columns = [column for column, role in enumerate(roles) if role == "spectrum"]
-    values = np.vstack([table.numbers(column)[np.array(groups)] for column in columns])
+    white = table.numbers(roles.index("white")) if "white" in roles else np.ones(len(table))
+    white = np.where(white > 1e-9, white, np.nan)
+    values = np.vstack([(table.numbers(column) / white)[np.array(groups)] for column in columns])
     sources = np.broadcast_to(np.repeat(columns, len(groups))[:, None], values.shape)
     return Spectra(wavelengths[groups[0]], values, np.tile(groups, (len(columns), 1)), sources)
 
@@ -119,7 +120,7 @@ def as_reflectance(table: Table, spectra: Spectra) -> Spectra:
 
 def _measured_bands(table: Table, spectra: Spectra) -> Spectra:
     """Instruments pad the ends of their range with zeros."""
-    spectra = spectra.bands(np.isfinite(spectra.values).any(axis=0))
+    spectra = spectra.bands(np.flatnonzero(np.isfinite(spectra.values).any(axis=0)))
     lit = np.flatnonzero((np.nan_to_num(spectra.values) != 0).any(axis=0))
     nm = spectra.wavelengths_nm
     if not lit.size:

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -11,12 +13,13 @@ from fadelab.errors import InputError
 from fadelab.files import cgats, cxf, workbook
 from fadelab.files.atomic import read_bytes
 from fadelab.files.dates import Moments, read_moments, stamp
-from fadelab.files.grid import Grid, split_text, value_kind
+from fadelab.files.grid import MOST_CELLS, Grid, split_text, value_kind
 from fadelab.files.number_text import decimal_mark, is_blank, written
-from fadelab.files.read_options import AUTOMATIC, AmbiguousError, ReadOptions
+from fadelab.files.read_options import AUTOMATIC, AmbiguousError, Paths, ReadOptions, path_list
 from fadelab.files.table_layout import Layout, find_layout
 from fadelab.files.text import decode, key, listed, shown
 from fadelab.model.arrays import Array
+from fadelab.progress import Progress, silent
 
 LIMIT_MB = 100
 LARGEST_NUMBER = 1e100
@@ -77,6 +80,14 @@ class Table:
         keys = [key(heading) for heading in self.headings]
         return next((keys.index(key(name)) for name in spellings if key(name) in keys), None)
 
+    def column(self, name: str) -> int | None:
+        """The column that a user means by a heading, or by its number from 1."""
+        if name in self.headings:
+            return self.headings.index(name)
+        if number := re.fullmatch(r"#?([1-9][0-9]{0,5})", name):
+            return int(number[1]) - 1 if int(number[1]) <= len(self.headings) else None
+        return self.find(name)
+
     def texts(self, column: int) -> list[str]:
         return [row[column] if column < len(row) else "" for row in self.rows]
 
@@ -111,9 +122,9 @@ class Table:
         if not lenient:
             self._check_reaches(column)
         cells = self.texts(column)
-        if self._mark != "," and (values := _plain_numbers(cells)) is not None:
-            if self._mark or self._separator != ";":
-                return values
+        has_points = self._mark == "." or (self._mark is None and self._separator != ";")
+        if has_points and (values := _plain_numbers(cells)) is not None:
+            return values
         distinct = dict.fromkeys(cells)
         mark = self.options.decimal or decimal_mark(list(distinct)[: 20 * _SAMPLE_ROWS]) or self._mark
         unit = self.unit(column).rstrip("s")
@@ -132,12 +143,19 @@ class Table:
             )
         return np.array([parsed.get(cell, np.nan) for cell in cells])
 
-    def moments(self, column: int, clock: int | None = None) -> Moments:
-        """The dates in a column, with the times of day from another if they are apart."""
+    def moments(self, column: int, clock: int | None = None, only: Array | None = None) -> Moments:
+        """The dates in a column, with the times of day from another if they are apart.
+
+        Rows outside the mask `only`, such as a logger's events, count as blank.
+        """
         cells = self.texts(column)
-        if clock is not None:
+        if clock is not None and not any(
+            re.search(r"[1-9]0?:|:0?[1-9]", cell) for cell in self.sample(column)
+        ):
             days = (re.sub(r"[ T]00:00(:00)?$", "", cell) for cell in cells)
             cells = [f"{d} {t}" if d and t else "" for d, t in zip(days, self.texts(clock), strict=True)]
+        if only is not None:
+            cells = [cell if wanted else "" for cell, wanted in zip(cells, only, strict=True)]
         order = self.options.date_order
         stated = re.search(r"\b(dd?\W?mm?\W?yy|mm?\W?dd?\W?yy|yy\W?mm\W?dd)", self.headings[column].lower())
         if stated and not order:
@@ -216,11 +234,33 @@ def read_table(
     tables = read_tables(Path(path), options)
     if len(tables) == 1:
         return tables[0]
-    first, *others = [table for table in tables if suits is None or suits(table)] or tables[:1]
+    suitable = []
+    for table in tables:
+        with suppress(InputError):
+            suitable += [table] * (suits is None or suits(table))
+    first, *others = suitable or tables[:1]
     if others:
         names = listed([table.sheet for table in others])
         first.warn(f"Sheet {first.sheet} was read. To read another ({names}), choose it (--sheet).")
     return first
+
+
+def read_each(
+    paths: Paths, options: ReadOptions, suits: Callable[[Table], bool], progress: Progress = silent
+) -> list[Table]:
+    """A table from each file. A role that the user gave to a heading holds for the files that have it."""
+    files, tables, cells = path_list(paths), [], 0
+    for k, path in enumerate(files):
+        progress(k / len(files))
+        tables.append(read_table(path, options, suits))
+        cells += len(tables[-1]) * len(tables[-1].headings)
+        if cells > MOST_CELLS:
+            raise InputError(f"the files up to {path} hold over {MOST_CELLS:,} cells; load fewer at a time")
+    found = {name for name, _ in options.roles if any(table.column(name) is not None for table in tables)}
+    for table in tables:
+        roles = (pair for pair in options.roles if pair[0] not in found or table.column(pair[0]) is not None)
+        table.options = replace(options, roles=tuple(roles))
+    return tables
 
 
 def read_tables(path: Path, options: ReadOptions = AUTOMATIC) -> list[Table]:

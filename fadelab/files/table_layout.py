@@ -47,6 +47,7 @@ def find_layout(grid: Grid) -> Layout | None:
     block = _heading_block(grid, start, kinds)
     if not block:
         width = max(len(row) for row in rows[start:])
+        above: list[tuple[str, ...]]
         title, headings, above = rows[:start], [""] * width, [()] * width
     else:
         main = max(block, key=lambda k: (not _is_units(rows[k]), _distinct_words(rows[k]), k))
@@ -57,7 +58,7 @@ def find_layout(grid: Grid) -> Layout | None:
         above = [tuple(row[c] for row in over if c < len(row) and row[c]) for c in range(len(headings))]
     body, warnings = _body(grid, start, [rows[k] for k in block])
     lines = [(grid.separator or " ").join(filter(None, row)) for row in title]
-    return Layout(lines, headings, list(above), body, warnings) if body else None
+    return Layout(lines, headings, above, body, warnings) if body else None
 
 
 def _column_kinds(rows: list[list[str]]) -> dict[int, str]:

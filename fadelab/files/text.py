@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 
 import charset_normalizer
@@ -102,6 +103,6 @@ def shown(text: str) -> str:
     return repr(text if len(text) <= 40 else f"{text[:40]}…")
 
 
-def listed(items: list[str] | tuple[str, ...], most: int = 8) -> str:
+def listed(items: Sequence[str], most: int = 8) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(item[:60] for item in items[:most]) + more

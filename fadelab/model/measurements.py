@@ -80,9 +80,10 @@ class Measurements:
             kind, columns, values = "spectra", band_names(self.wavelengths_nm), self.reflectance
         elif self.lab is not None:
             kind, columns, values = "lab", LAB_COLUMNS, self.lab
-        else:
-            assert self.density is not None
+        elif self.density is not None:
             kind, columns, values = "density", self.density_columns, self.density
+        else:
+            raise InputError(f"{self.name} holds ink values only; load the measurements of its patches")
         return Run(
             name=self.name,
             time_unit=self.time_unit,

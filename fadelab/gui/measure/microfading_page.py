@@ -1,0 +1,293 @@
+"""The Microfading page: colour change against dose, and how sensitive the object is."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
+
+from fadelab.errors import InputError
+from fadelab.files.microfading import read_microfading
+from fadelab.gui.document import CONDITIONS
+from fadelab.gui.measure.microfading_keys import JND, OWN_BLUE_WOOLS, RUNS, SHOWN
+from fadelab.gui.theme import SERIES_COLOURS
+from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.controls import Choice, Form, button, label, row, set_quietly, side_panel, spin
+from fadelab.gui.widgets.file_preview import without_flags
+from fadelab.gui.widgets.messages import BasisNote, EmptyState
+from fadelab.gui.widgets.plot import Plot
+from fadelab.gui.widgets.table import Table
+from fadelab.gui.workspace import Context, Workspace
+from fadelab.model.microfading import MicrofadingRun
+from fadelab.model.profile import Profile
+from fadelab.model.scenario import Conditions, as_exposure
+from fadelab.model.units import HOURS, format_number, format_time
+from fadelab.paths import RESOURCES
+from fadelab.progress import Progress
+
+if TYPE_CHECKING:
+    from fadelab.lifetime.microfading import Sensitivity
+
+EXAMPLES = tuple(RESOURCES / "examples" / f"microfading-{name}.csv" for name in ("spot", "bw1", "bw2", "bw3"))
+_HEADINGS = (
+    *("Run", "On", "Dose to JND (Mlx·h)", "Low", "High", "Blue wool", "Basis"),
+    *("Dose run (Mlx·h)", "Final ΔE00"),
+)
+_FARTHEST_DRAWN = 8.0
+
+
+@dataclass(frozen=True)
+class _Assessed:
+    run: MicrofadingRun
+    references: tuple[MicrofadingRun, ...]
+    result: "Sensitivity"
+    dose: str
+    interval: str
+
+
+def _assess(runs: Sequence[MicrofadingRun], jnd: float, use_own: bool, progress: Progress) -> list[_Assessed]:
+    from fadelab.lifetime.microfading import assess_run, dose_words, references_for  # SciPy loads slowly
+
+    assessed = []
+    for k, run in enumerate(runs):
+        progress(k / len(runs))
+        references = references_for(run, runs) if use_own else ()
+        result = assess_run(run, references, jnd)
+        assessed.append(_Assessed(run, references, result, *dose_words(result)))
+    return assessed
+
+
+def _stand_in(run: MicrofadingRun) -> Profile:
+    from fadelab.lifetime.microfading import stand_in_for
+
+    return stand_in_for(run)
+
+
+def _read(paths: Sequence[Path], progress: Progress) -> tuple[list[MicrofadingRun], list[str]]:
+    """The runs, each once, and a message for each file that could not be read."""
+    runs, faults = {}, []
+    for k, path in enumerate(paths):
+        progress(k / len(paths))
+        try:
+            run = read_microfading(path)
+            runs[run.source] = replace(run, warnings=tuple(map(without_flags, run.warnings)))
+        except InputError as error:
+            faults.append(without_flags(str(error)))
+    return list(runs.values()), faults
+
+
+class MicrofadingPage(Workspace):
+    file_filter = "Microfading runs (*.txt *.xlsx *.csv *.tsv);;All files (*)"
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.assessed: list[_Assessed] = []
+        self.empty = EmptyState(
+            "Drop microfading runs here",
+            "Fotonowy files, microfading workbooks, or tables of colour against dose. Add your runs on blue wools "
+            "too, and the object is graded against them.",
+            [("Open Runs…", self.ask_open), ("Try a Simulated Example", lambda: self.open_files(EXAMPLES))],
+        )
+        self.plot, self.table = Plot("Light dose (Mlx·h)", "Colour change (ΔE00)"), Table("Microfading")
+        self.plot.legend.setOffset((-8, -8))
+        self.table.setMaximumHeight(150)
+        self.table.row_chosen.connect(self._choose)
+        self.stack = QStackedWidget()
+        self.stack.addWidget(self.empty)
+        self.stack.addWidget(self._results_view())
+        self.body.addWidget(self.stack, 1)
+        self.follow(self._assess, RUNS, JND, OWN_BLUE_WOOLS)
+        self.follow(self._show, SHOWN, CONDITIONS)
+
+    def _results_view(self) -> QWidget:
+        self.dose, self.interval = label(bold=True, scale=1.6), label(muted=True)
+        self.blue_wool, self.on_display, self.basis = label(bold=True), label(), BasisNote()
+        self.sample = Choice({None: "An object", **{grade: f"Blue wool {grade}" for grade in range(1, 9)}})
+        self.sample.chosen.connect(self._set_grade)
+        self.jnd = spin(0.1, 50, JND.default, "ΔE00", decimals=1, step=0.1)
+        self.jnd.valueChanged.connect(
+            lambda jnd: self.document.set(JND, jnd, "Set noticeable change", merge=True)
+        )
+        self.own = QCheckBox("&Grade against my blue wool runs")
+        self.own.toggled.connect(lambda on: self.document.set(OWN_BLUE_WOOLS, on, "Choose blue wool scale"))
+        tip = "Make a stand-in print type that fades as this spot did, for Preview and Life"
+        self.use = button("&Use as Print Type", self.use_as_profile, tip, primary=True)
+        self.panel = side_panel(
+            Form("Dose to a noticeable change", self.dose, self.interval, self.blue_wool, self.on_display),
+            self.use,
+            self.basis,
+            Form("Settings", ("This run is &on", self.sample), ("&Noticeable at", self.jnd), self.own),
+            width=340,
+        )
+        actions = (
+            button("&Add Runs…", self.ask_open),
+            button("&Remove Run", self.remove),
+            None,
+            button("E&xport Table…", self.table.ask_export),
+        )
+        view, left = QWidget(), QVBoxLayout()
+        left.addWidget(self.plot, 1)
+        left.addWidget(self.table)
+        left.addWidget(row(*actions))
+        layout = QHBoxLayout(view)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(left, 1)
+        layout.addWidget(self.panel)
+        return view
+
+    @property
+    def shown(self) -> int:
+        return max(0, min(self.document[SHOWN], len(self.document[RUNS]) - 1))
+
+    def ask_open(self) -> None:
+        if paths := dialogs.ask_open(self, "Open Microfading Runs", self.file_filter):
+            self.open_files(paths)
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        self.banner.clear()
+        self.run("Reading microfading runs", lambda progress: _read(paths, progress), self._add)
+
+    def _add(self, read: tuple[list[MicrofadingRun], list[str]]) -> None:
+        new, faults = read
+        if faults:
+            self.banner.error(
+                "\n".join(faults[:3] + [f"{len(faults) - 3} more could not be read."] * (len(faults) > 3))
+            )
+        if not new:
+            return
+        sources = {run.source for run in new}
+        runs = (*(run for run in self.document[RUNS] if run.source not in sources), *new)
+        # An object is of more interest than the standards that came with it or after it.
+        objects = [
+            k for k, run in enumerate(runs) if run.blue_wool is None and run.simulated == new[0].simulated
+        ]
+        first_new = len(runs) - len(new)
+        shown = next((k for k in objects if k >= first_new), objects[-1] if objects else first_new)
+        self.document.edit("Add microfading runs", {RUNS: runs, SHOWN: shown})
+
+    def remove(self) -> None:
+        runs, k = self.document[RUNS], self.shown
+        self.document.edit(
+            "Remove microfading run", {RUNS: (*runs[:k], *runs[k + 1 :]), SHOWN: max(k - 1, 0)}
+        )
+
+    def _choose(self, index: int) -> None:
+        if index != self.shown:
+            self.document.put({SHOWN.name: index})
+
+    def _set_grade(self, grade: int | None) -> None:
+        runs = list(self.document[RUNS])
+        runs[self.shown] = replace(runs[self.shown], blue_wool=grade)
+        self.document.set(RUNS, tuple(runs), "Set blue wool")
+
+    def use_as_profile(self) -> None:
+        run = self.document[RUNS][self.shown]
+
+        def use(profile: Profile) -> None:
+            self.document.use_profile(profile, "Use microfading result")
+            self.banner.info(f"“{profile.name}” is now the print type in Preview and Life.")
+
+        self.run("Making a stand-in profile", lambda progress: _stand_in(run), use)
+
+    def _assess(self) -> None:
+        runs, jnd, own = self.document[RUNS], self.document[JND], self.document[OWN_BLUE_WOOLS]
+        set_quietly(self.jnd, jnd)
+        with QSignalBlocker(self.own):
+            self.own.setChecked(own)
+        self.stack.setCurrentIndex(int(bool(runs)))
+        self._set_assessed([])
+        self.cancel("assess")
+        if runs:
+            self.run(
+                "", lambda progress: _assess(runs, jnd, own, progress), self._set_assessed, lane="assess"
+            )
+
+    def _set_assessed(self, assessed: list[_Assessed]) -> None:
+        self.assessed = assessed
+        notes = dict.fromkeys(
+            note for each in assessed for note in each.result.basis.warnings if "The run" not in note
+        )
+        self.table.inputs = [each.run.source for each in assessed]
+        self.table.set_rows(
+            _HEADINGS,
+            [_table_row(each) for each in assessed],
+            [f"One just-noticeable difference (JND) is ΔE00 {self.document[JND]:g}.", *notes],
+            formats={**dict.fromkeys(_HEADINGS, ".3g"), "Blue wool": ".1f", "Final ΔE00": ".2f"},
+        )
+        self._show()
+
+    def _show(self) -> None:
+        self.plot.reset()
+        ready = self.shown < len(self.assessed)
+        self.use.setEnabled(ready)
+        if not ready:
+            for words in (self.dose, self.interval, self.blue_wool, self.on_display):
+                words.clear()
+            self.basis.set_basis(None)
+            return
+        each = self.assessed[self.shown]
+        run, result = each.run, each.result
+        self.table.selectRow(self.shown)
+        self.sample.set_value(run.blue_wool)
+        self.own.setEnabled(any(other.blue_wool for other in self.document[RUNS] if other is not run))
+        self.dose.setText(_sentence(each.dose))
+        self.interval.setText(f"{_sentence(each.interval)}.")
+        grade = (
+            ""
+            if result.blue_wool is None
+            else f"Like blue wool {result.blue_wool:.1f}: {result.category} sensitivity"
+        )
+        self.blue_wool.setText(grade)
+        self.blue_wool.setVisible(bool(grade))
+        self.on_display.setText(_on_display(result, self.document[CONDITIONS]))
+        self.basis.set_basis(replace(result.basis, warnings=(*result.basis.warnings, *run.warnings)))
+        self._draw(each, self.document[JND])
+
+    def _draw(self, each: _Assessed, jnd: float) -> None:
+        run, result = each.run, each.result
+        self.plot.set_title(run.name, result.basis.kind.capitalize())
+        self.plot.points(run.dose_mlxh, run.delta_e, "Readings", size=5)
+        end = right = float(run.dose_mlxh[-1])
+        if result.trends and result.dose_mlxh:
+            right = min(1.25 * result.dose_mlxh, _FARTHEST_DRAWN * end)
+            doses = np.linspace(end, right, 80)
+            fastest, likeliest, slowest = (trend.delta_e(doses) for trend in result.trends)
+            self.plot.band(doses, slowest, fastest)
+            self.plot.curve(doses, likeliest, "Extrapolated", series=1, colour=SERIES_COLOURS[0])
+        for k, reference in enumerate(sorted(each.references, key=lambda run: run.blue_wool or 0)):
+            name = f"Blue wool {reference.blue_wool}"
+            self.plot.curve(reference.dose_mlxh, reference.delta_e, name, series=k + 1, width=1.5)
+        self.plot.rule(y=jnd, text="Just noticeable")
+        if result.dose_mlxh and result.dose_mlxh <= right:
+            self.plot.rule(x=result.dose_mlxh, text=each.dose)
+        top = 1.15 * max(jnd, *(float(other.delta_e.max()) for other in (run, *each.references)))
+        self.plot.setRange(xRange=(0, right), yRange=(0, top))
+
+
+def _sentence(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def _table_row(each: _Assessed) -> tuple[object, ...]:
+    run, result = each.run, each.result
+    return (
+        run.name,
+        f"blue wool {run.blue_wool}" if run.blue_wool else "object",
+        *(result.dose_mlxh, result.low_mlxh, result.high_mlxh, result.blue_wool, result.basis.kind),
+        *(float(run.dose_mlxh[-1]), float(run.delta_e[-1])),
+    )
+
+
+def _on_display(result: "Sensitivity", conditions: Conditions) -> str:
+    """The dose as time in the gallery that is chosen in Preview and Life."""
+    yearly = float(as_exposure(conditions).dose_mlxh(10 * HOURS["year"])) / 10
+    if not 0 < yearly < math.inf:
+        return ""
+    years = float(f"{(result.dose_mlxh or result.low_mlxh) / yearly:.2g}")
+    time = format_time(years, "year") if years >= 1 else format_time(float(f"{years * 365.25:.2g}"), "day")
+    about = "About" if result.dose_mlxh else "More than"
+    return f"{about} {time} at {format_number(yearly * 1000)} klx·h a year, as in “{conditions.name}”."
