@@ -6,7 +6,7 @@ With K(t) the hazard of leaving the state, two readings at s ≤ t have the cova
     Σ(s, t) = e^(−K(s) − K(t)) · (η² ∫₀ˢ e^(2K) a dτ + σ²) + σ² · [s = t]
 
 The first σ² is the error of the reading at time 0, from which the patch's start is taken. The `independent`
-likelihood keeps the diagonal only, and knows the start. For Gaussian readings
+likelihood keeps the diagonal only. For Gaussian readings
 
     F_pq = ∂a/∂p · Σ⁻¹ · ∂a/∂q + ½ tr(Σ⁻¹ ∂Σ/∂p Σ⁻¹ ∂Σ/∂q)
 
@@ -205,9 +205,9 @@ class Information:
         same = np.eye(len(readings))
         decay = kept[..., :, None] * kept[..., None, :]
         process = decay * wander[..., np.minimum.outer(readings, readings)]
-        error = decay + same if self._exact else np.broadcast_to(same, decay.shape)
+        error = decay + same
         if not self._exact:
-            process *= same
+            process, error = process * same, error * same
         covariance = eta**2 * process + sigma**2 * error
         by_scatter = {"eta": 2 * eta * process[0], "sigma": 2 * sigma * error[0]}
         slopes = [*(covariance[1:] - covariance[0]) / _STEP, *(by_scatter[name] for name in self._scatter)]

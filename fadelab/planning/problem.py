@@ -7,10 +7,11 @@ import numpy as np
 
 from fadelab.errors import InputError, UnsupportedAnswerError
 from fadelab.model.arrays import Array
+from fadelab.planning.dark import DARK_KEYS, HARMLESS_SHARE, dark_share, dark_terms
 from fadelab.planning.display_life import HORIZON_YEARS, DisplayLife, display_life, life_gradient
 from fadelab.planning.done_runs import done_groups
 from fadelab.planning.information import Information
-from fadelab.planning.latin import run_count
+from fadelab.planning.latin import factorial_levels, run_count
 from fadelab.planning.request import STRESSES, PlannedRun, PlanRequest
 from fadelab.planning.robust import plausible_profiles
 from fadelab.planning.space import Space, dew_point_c
@@ -31,6 +32,7 @@ _IDENTIFIED = 1e-7
 """The least information in any direction, as a share of what samples spread over all settings would give."""
 _LIFE_BALANCE = 0.01
 """The weight of the A criterion beside the life's variance, so that the plan still finds every parameter."""
+_MISSING_DARK_RUN = 30.0
 _ROBUST_SEED = 7
 
 
@@ -52,7 +54,7 @@ class Problem:
         self.run_count = run_count(options)
         self.done = done_groups(request.done, self.profile.time_unit) if request.done else ()
         self._settings = self.run_count + len({group.stress for group in self.done})
-        self.held = held_keys(self.laws, options, self._settings)
+        self.held = held_keys(self.laws, (*options.held, *self._held_unasked()))
         unknowns = unknown_names(self.laws, self.held)
         profiles = [self.profile]
         if options.robust:
@@ -62,10 +64,42 @@ class Problem:
         self.models = [Information(p, self.states, unknowns, options.reading_noise, exact) for p in profiles]
         self.names = self.models[0].names
         self.space = Space(options, self.run_count, self.profile.time_unit, self.models[0])
+        self._dark_keys = tuple(key for key in DARK_KEYS if key in map(key_of, unknowns))
+        self.grid = self.space.coarse_grid(5)
+        self._most_dark_share = 1.0
+        if "dark" in self.held:
+            shares = dark_share(self.profile, self.laws, self.space.stress(self.grid))
+            self._most_dark_share = max(HARMLESS_SHARE, float(np.quantile(shares, 0.4)))
         self._whiten()
 
+    def _held_unasked(self) -> tuple[str, ...]:
+        """Dark fading, unless there are runs to spare for it and it would show in them."""
+        options = self.options
+        held = held_keys(self.laws, options.held)
+        if (
+            "dark" in held
+            or not all(law.light for law in self.laws)
+            or not any(law.dark for law in self.laws)
+        ):
+            return ()
+        if self._settings < settings_needed(self.laws, held):
+            return DARK_KEYS
+        keys = tuple(key for key in DARK_KEYS if key not in held)
+        has_room = {"free": True, "lhd": len(keys) == 1, "factorial": factorial_levels(options)[2] > 2}[
+            options.design
+        ]
+        probe = Information(self.profile, self.states, (), options.reading_noise, exact=True)
+        space = Space(options, self.run_count, self.profile.time_unit, probe)
+        stress = space.stress(grid := space.coarse_grid(5))
+        shows = self.too_faint(probe.of_sheet(stress, space.times(grid)[0])[1]) + space.too_damp(stress) == 0
+        possible = np.vstack([stress[shows & has_room], *(group.stress for group in self.done)])
+        return (
+            ()
+            if len(possible) and np.linalg.matrix_rank(dark_terms(possible, keys)) == len(keys)
+            else DARK_KEYS
+        )
+
     def _whiten(self) -> None:
-        self.grid = self.space.coarse_grid(5)
         raw, self.grid_violation = self._raw_at(self.grid)
         earlier = np.zeros(raw[:, 0].shape)
         for group in self.done:
@@ -79,11 +113,31 @@ class Problem:
         sizes = np.maximum(sizes, 1e-12)
         self._white = axes / scale[:, :, None] / np.sqrt(sizes)[:, None, :]
         self._log_det_shift = 2 * np.log(scale).sum(axis=1) + np.log(sizes).sum(axis=1)
-        self.earlier = self._whitened(earlier[:, None])[:, 0]
-        self.grid_information = self._whitened(raw)
+        done_stress = np.reshape([group.stress for group in self.done], (-1, 3))
+        self._earlier = self._whitened(earlier[:, None], np.ones((1, 3)))[:, 0]
+        self._earlier += self._whitened(
+            np.zeros((len(raw), len(self.done), *raw.shape[2:])), done_stress
+        ).sum(axis=1)
+        self.grid_information = self._whitened(raw, self.space.stress(self.grid))
 
-    def _whitened(self, raw: Array) -> Array:
-        return self._white.swapaxes(1, 2)[:, None] @ raw @ self._white[:, None]
+    def _whitened(self, raw: Array, stress: Array) -> Array:
+        """With the dark runs' own design matrix as a further block, which adds up as information does."""
+        size, terms = len(self.names), dark_terms(stress, self._dark_keys)
+        both = np.zeros((*raw.shape[:2], size + terms.shape[1], size + terms.shape[1]))
+        both[..., :size, :size] = self._white.swapaxes(1, 2)[:, None] @ raw @ self._white[:, None]
+        both[..., size:, size:] = terms[:, :, None] * terms[:, None, :]
+        return both
+
+    def _total(self, added: Array) -> Array:
+        """(P, P): all that is known at the planning values."""
+        return (added[0] + self._earlier[0])[: len(self.names), : len(self.names)]
+
+    def dark_runs_missing(self, added: Array) -> Array:
+        """(...) for information (sets, ..., P, P): how many more dark runs the fit would need."""
+        size = len(self.names)
+        if not self._dark_keys:
+            return np.zeros(added.shape[1:-2])
+        return (np.linalg.eigvalsh((added[0] + self._earlier[0])[..., size:, size:]) < 1e-7).sum(axis=-1)
 
     def _raw(self, stress: Array, times: Array) -> tuple[Array, Array]:
         sheets = []
@@ -95,7 +149,10 @@ class Problem:
     def _raw_at(self, points: Array) -> tuple[Array, Array]:
         stress, (times, rush) = self.space.stress(points), self.space.times(points)
         raw, signal = self._raw(stress, times)
-        return raw, self.space.too_damp(stress) / 10 + self.too_faint(signal) + rush
+        violation = self.space.too_damp(stress) / 10 + self.too_faint(signal) + rush
+        if self._most_dark_share < 1:
+            violation += np.maximum(dark_share(self.profile, self.laws, stress) - self._most_dark_share, 0)
+        return raw, violation
 
     def too_faint(self, signal: Array) -> Array:
         """By how much a signal is short of the least that is asked for, as a logarithm; or 0."""
@@ -104,23 +161,25 @@ class Problem:
     def at_points(self, points: Array) -> tuple[Array, Array]:
         """The information (sets, N, P, P) of one sheet at each point, and how far (N,) it breaks the constraints."""
         raw, violation = self._raw_at(points)
-        return self._whitened(raw), violation
+        return self._whitened(raw, self.space.stress(points)), violation
 
     def of_runs(self, runs: Sequence[PlannedRun]) -> tuple[Array, Array]:
         """The information (sets, P, P) that these runs add, and the signal of each."""
         parts = [self._raw(np.array([run.stress]), np.array([run.times])) for run in runs]
-        raw = np.sum([run.samples * sheet for run, (sheet, _) in zip(runs, parts, strict=True)], axis=0)
-        return self._whitened(raw)[:, 0], np.concatenate([signal for _, signal in parts])
+        sheets = self._whitened(np.hstack([raw for raw, _ in parts]), np.array([run.stress for run in runs]))
+        added = np.einsum("g,sgij->sij", [run.samples for run in runs], sheets)
+        return added, np.concatenate([signal for _, signal in parts])
 
     def score(self, added: Array) -> Array:
         """(C,) for designs that add the information (sets, C, P, P). The exponential of a difference in score is
         an efficiency: the ratio of the numbers of samples that the two designs need for the same precision."""
         size = len(self.names)
-        total = (added + (self.earlier + _RIDGE * np.eye(size))[:, None])[self._scored]
+        total = (added + self._earlier[:, None])[self._scored, :, :size, :size] + _RIDGE * np.eye(size)
+        penalty = _MISSING_DARK_RUN * self.dark_runs_missing(added)
         if self.options.criterion == "D":
-            return np.linalg.slogdet(total)[1].mean(axis=0) / size
+            return np.linalg.slogdet(total)[1].mean(axis=0) / size - penalty
         variance = np.einsum("scij,sij->sc", np.linalg.inv(total), self._weights[self._scored])
-        return -np.log(np.where(variance > 0, variance, 1e300)).mean(axis=0)
+        return -np.log(np.where(variance > 0, variance, 1e300)).mean(axis=0) - penalty
 
     @cached_property
     def _weights(self) -> Array:
@@ -154,14 +213,16 @@ class Problem:
 
     def log_det(self, added: Array) -> float:
         """ln det F at the planning values, in the units of the profile."""
-        return float(np.linalg.slogdet(added[0] + self.earlier[0])[1] + self._log_det_shift[0])
+        return float(np.linalg.slogdet(self._total(added))[1] + self._log_det_shift[0])
 
     def covariance(self, added: Array) -> Array:
         """F⁻¹ at the planning values."""
-        return self._white[0] @ np.linalg.solve(added[0] + self.earlier[0], self._white[0].T)
+        return self._white[0] @ np.linalg.solve(self._total(added), self._white[0].T)
 
     def identifies(self, added: Array) -> bool:
-        return bool(np.linalg.eigvalsh(added[0] + self.earlier[0])[0] > _IDENTIFIED)
+        return bool(
+            np.linalg.eigvalsh(self._total(added))[0] > _IDENTIFIED and not self.dark_runs_missing(added)
+        )
 
     def check_possible(self) -> None:
         """Refuse, with the reason and a remedy, a request that no design can meet."""
@@ -177,7 +238,13 @@ class Problem:
             raise UnsupportedAnswerError(self._reason(self._blind))
 
     def why_not_identified(self, added: Array) -> str:
-        sizes, axes = np.linalg.eigh(added[0] + self.earlier[0])
+        if self.dark_runs_missing(added):
+            return (
+                f"This test cannot identify the model: dark fading needs {len(self._dark_keys)} runs without light, "
+                "in different climates, that fade enough to rise above noise. Let the light go down to 0 klx in a "
+                "free design with hotter or longer runs, or hold the rate in the dark (--hold dark)."
+            )
+        sizes, axes = np.linalg.eigh(self._total(added))
         blind = self._white[0] @ axes[:, sizes <= _IDENTIFIED]
         return self._reason(blind / np.linalg.norm(self._white[0], axis=1)[:, None])
 
@@ -222,6 +289,11 @@ class Problem:
                 "readings. Take fewer readings, end at a greater loss, or allow gentler settings."
             )
         signal = self.models[0].of_sheet(stress[usable], times[usable])[1].max()
+        if signal >= options.signal:
+            raise UnsupportedAnswerError(
+                "The settings that fade enough are so hot or dim that dark fading, which this test does not measure, "
+                "would pass for fading by light. Allow brighter light or longer runs."
+            )
         raise UnsupportedAnswerError(
             f"No allowed setting fades enough to rise above noise: at best the loss is {signal:.2g} times the "
             f"scatter of a reading, and {options.signal:g} times is asked for. Allow longer runs, harsher settings"

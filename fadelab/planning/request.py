@@ -35,7 +35,7 @@ class PlanOptions:
     """The answers to the wizard. A sample is one printed sheet, with a solid patch of each of `states`.
 
     No `states` means each ink that fades. `held` lists keys of the law, such as `gamma`, that the test need not
-    find; None holds only what the dose law cannot do without holding. `noise` is the standard deviation of a
+    find; dark fading is held too if the test cannot measure it. `noise` is the standard deviation of a
     reading of coverage. `signal` is the least loss in a run, in standard deviations of its last reading.
     `times`, in the profile's unit, take the place of `readings`, `weeks` and `chambers`.
     """
@@ -43,7 +43,7 @@ class PlanOptions:
     criterion: Criterion = "D"
     life_loss_pct: float = 30.0
     states: tuple[str, ...] = ()
-    held: tuple[str, ...] | None = None
+    held: tuple[str, ...] = ()
     likelihood: Literal["exact", "independent"] = "exact"
     noise: float | None = None
     temp_c: Span = (25.0, 80.0)
@@ -52,8 +52,8 @@ class PlanOptions:
     steps: tuple[float, float, float] = (1.0, 1.0, 1.0)
     dew_point_c: float | None = None
     signal: float = 3.0
-    runs: int = 7
-    samples: int = 28
+    runs: int = 5
+    samples: int = 20
     readings: int = 4
     weeks: float = 8.0
     chambers: int = 1
@@ -162,3 +162,19 @@ class Plan:
     @property
     def runs(self) -> tuple[PlannedRun, ...]:
         return self.edited or self.found
+
+
+@stored("plan_rehearsal")
+@dataclass(frozen=True)
+class Rehearsal:
+    """The scatter of the fits to simulated tests of `runs`: of each parameter in `errors`, and of ln life.
+
+    `life_ratio` is the median fitted life over the true one.
+    """
+
+    runs: tuple[PlannedRun, ...]
+    tests: int
+    fitted: int
+    errors: tuple[float, ...]
+    life_error: float
+    life_ratio: float

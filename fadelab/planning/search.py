@@ -200,7 +200,10 @@ def _free(problem: Problem, rng: np.random.Generator, progress: Progress) -> _De
             _exchange(problem, sheets, rng.choice(len(grid), count, replace=count > len(grid)), progress)
         )
     _, chosen, samples = max(found, key=lambda result: result[0])
-    moves = [*(partial(_move_run, problem.space, run) for run in range(count)), *_reading_moves(problem)]
+    moves: list[Move] = [
+        *(partial(_move_run, problem.space, run) for run in range(count)),
+        *_reading_moves(problem),
+    ]
     return _climb(problem, _Design(grid[chosen], samples), moves, part(progress, 0.4, 1))
 
 
@@ -229,7 +232,10 @@ def _move_levels(space: Space, factor: int, points: Array) -> Array:
 def _latin(problem: Problem, rng: np.random.Generator, progress: Progress) -> _Design:
     space, count = problem.space, problem.run_count
     starts = _spread(space, orientations(maximin_latin_hypercube(count, rng)), [count] * 3)
-    moves = [*(partial(_move_levels, space, factor) for factor in range(3)), *_reading_moves(problem)]
+    moves: list[Move] = [
+        *(partial(_move_levels, space, factor) for factor in range(3)),
+        *_reading_moves(problem),
+    ]
     ranked = _best_of(problem, starts, shared_evenly(problem.options.samples, count))
     ranked = ranked[: max(1, 24 // count // len(problem.models))]
     climbed = [
@@ -250,28 +256,14 @@ def _move_ends(space: Space, pattern: Array, factor: int, points: Array) -> Arra
     return tried
 
 
-def _factorial_moves(problem: Problem) -> tuple[Array, list[Move]]:
+def _factorial(problem: Problem, rng: np.random.Generator, progress: Progress) -> _Design:
     counts = factorial_levels(problem.options)
     pattern = np.array(list(product(*map(range, counts))))
-    moves: list[Move] = [partial(_move_ends, problem.space, pattern, factor) for factor in range(3)]
-    return _spread(problem.space, pattern, counts), moves
-
-
-def _factorial(problem: Problem, rng: np.random.Generator, progress: Progress) -> _Design:
-    points, moves = _factorial_moves(problem)
-    start = _Design(points, shared_evenly(problem.options.samples, len(points)))
-    return _climb(problem, start, [*moves, *_reading_moves(problem)], progress)
-
-
-def plain_factorial(problem: Problem) -> tuple[PlannedRun, ...]:
-    """The textbook test: one sample in each run, even readings, and the widest levels under the dew point."""
-    space = problem.space
-    points, moves = _factorial_moves(problem)
-    while (damp := space.too_damp(space.stress(points)).max()) > 0:
-        tried = np.concatenate([move(points) for move in moves[:2]])
-        excess = np.array([space.too_damp(space.stress(design)).max() for design in tried])
-        volume = np.ptp(tried[:, :, :2], axis=1).prod(axis=1)
-        if not np.any(drier := excess < damp):
-            break
-        points = tried[drier][np.argmax(volume[drier])]
-    return _as_runs(space, _Design(points, np.ones(len(points), int)))
+    moves: list[Move] = [
+        *(partial(_move_ends, problem.space, pattern, factor) for factor in range(3)),
+        *_reading_moves(problem),
+    ]
+    start = _Design(
+        _spread(problem.space, pattern, counts), shared_evenly(problem.options.samples, len(pattern))
+    )
+    return _climb(problem, start, moves, progress)

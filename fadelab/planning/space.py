@@ -27,6 +27,12 @@ def dew_point_c(temp_c: ArrayLike, rh_pct: ArrayLike) -> Array:
     return offset * moisture / (slope - moisture)
 
 
+def most_rh_pct(temp_c: Array, ceiling_c: float) -> Array:
+    """The humidity at which the dew point reaches the ceiling."""
+    slope, offset = _MAGNUS
+    return 100 * np.exp(slope * (ceiling_c / (offset + ceiling_c) - temp_c / (offset + temp_c)))
+
+
 def set_points(options: PlanOptions) -> list[Array]:
     """For each stress, the multiples of its step that lie in its range."""
     scales = []
@@ -110,9 +116,7 @@ class Space:
         """The points with their humidity lowered, where that is needed and enough, to meet the ceiling."""
         if self.options.dew_point_c is None:
             return points
-        slope, offset = _MAGNUS
-        ceiling, temp_c = self.options.dew_point_c, self.scales[0][points[:, 0]]
-        most_rh = 100 * np.exp(slope * (ceiling / (offset + ceiling) - temp_c / (offset + temp_c)))
+        most_rh = most_rh_pct(self.scales[0][points[:, 0]], self.options.dew_point_c)
         highest = np.maximum(np.searchsorted(self.scales[1], most_rh, side="right") - 1, 0)
         return np.column_stack([points[:, 0], np.minimum(points[:, 1], highest), points[:, 2:]])
 

@@ -9,6 +9,7 @@ from fadelab.model.arrays import Array
 from fadelab.model.laws import stress_terms
 from fadelab.model.profile import Fading, Profile
 from fadelab.model.states import EDGES, INK_NAMES, INKS, PAPER, REACHES, STATES, state_name
+from fadelab.planning.dark import DARK_KEYS
 from fadelab.planning.request import PlanOptions
 
 LOG_KEYS = ("light", "dark")
@@ -36,7 +37,6 @@ KEY_WORDS = {
     "eta": "volatility",
     "sigma": "noise of a reading",
 }
-_HELD_FIRST = ("dark_rh_power", "dark_energy_kj", "dark")
 _DOSE_REACH = {"light_exponent": 0.5, "light_energy_kj": 40.0, "dark_energy_kj": 40.0}
 
 
@@ -56,10 +56,17 @@ def fades(law: Fading | None) -> bool:
     return law is not None and bool(law.alpha or law.light or law.dark or law.theta)
 
 
+def states_reached(states: Iterable[str]) -> list[str]:
+    """The inked states that solid patches of these states pass through as they fade, single inks first."""
+    rows = [STATES.index(state) for state in states]
+    reached = [state for k, state in enumerate(STATES[:PAPER]) if REACHES[rows, k].any()]
+    return sorted(reached, key=lambda state: (len(state), [INKS.index(ink) for ink in state]))
+
+
 def laws_reached(profile: Profile, states: Iterable[str]) -> tuple[Fading, ...]:
     """The laws that act on solid patches of these states, as they fade."""
-    reached = REACHES[[STATES.index(state) for state in states]].any(axis=0)
-    acting = [law for edge, law in zip(EDGES, profile.edge_laws(), strict=True) if reached[edge.source]]
+    reached = states_reached(states)
+    acting = [law for edge, law in zip(EDGES, profile.edge_laws(), strict=True) if edge.state in reached]
     return tuple(law for law in profile.fading if law in acting and fades(law))
 
 
@@ -103,19 +110,13 @@ def settings_needed(laws: Iterable[Fading], held: Iterable[str]) -> int:
     return max(len(set(law_keys(law)) - skipped) for law in laws)
 
 
-def held_keys(laws: tuple[Fading, ...], options: PlanOptions, settings: int) -> tuple[str, ...]:
-    """The user's choice, or else as little of the dose law's dark fading as `settings` requires."""
-    known = {key for law in laws for key in law_keys(law)}
-    if options.held is not None:
-        if unknown := set(options.held) - set(KEY_WORDS):
-            raise InputError(f"Cannot hold {min(unknown)}; this law has {', '.join(sorted(known))}.")
-        return tuple(key for key in options.held if key in known)
-    held: list[str] = []
-    if all(law.light for law in laws):
-        for key in _HELD_FIRST:
-            if key in known and settings_needed(laws, held) > settings:
-                held.append(key)
-    return tuple(held)
+def held_keys(laws: tuple[Fading, ...], wanted: Iterable[str]) -> tuple[str, ...]:
+    """Those of `wanted` that these laws have. With the dark rate go the effects of heat and humidity on it."""
+    known = dict.fromkeys(key for law in laws for key in law_keys(law))
+    wanted = set(wanted)
+    if unknown := wanted - (set(KEY_WORDS) - {"eta", "sigma"}):
+        raise InputError(f"Cannot hold {min(unknown)}; this law has {', '.join(known)}.")
+    return tuple(key for key in known if key in wanted or (key in DARK_KEYS and "dark" in wanted))
 
 
 def unknown_names(laws: tuple[Fading, ...], held: tuple[str, ...]) -> tuple[str, ...]:

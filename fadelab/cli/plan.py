@@ -1,0 +1,173 @@
+"""`fadelab plan`: design an accelerated test."""
+
+import argparse
+import math
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fadelab.cli.options import add_profile, chosen_profile, parse_times
+from fadelab.cli.outcome import Outcome, text_table
+from fadelab.cli.read_options import add_reading, chosen_reading
+from fadelab.errors import InputError
+from fadelab.files.run_table import read_run
+from fadelab.files.scenario import load_scenario
+from fadelab.planning.rehearsal import rehearse
+from fadelab.planning.request import CRITERIA, DESIGNS, STRESSES, PlanOptions, PlanRequest, Span
+from fadelab.planning.review import Z95, Review, review_plan, verdict
+from fadelab.planning.search import find_plan
+from fadelab.planning.sheets import run_rows
+from fadelab.tasks.plan_export import export_plan
+
+_USUAL = PlanOptions()
+_FLAGS = {"temp_c": "--temp", "rh_pct": "--rh", "light_klux": "--klux"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_profile(parser)
+    add = parser.add_argument_group("goal and planning values").add_argument
+    add("--criterion", choices=CRITERIA, default="D", help="what to make most precise (default D)")
+    add("--scenario", default="museum", metavar="NAME|FILE", help="where the life is wanted (default museum)")
+    add("--loss", type=float, default=30.0, metavar="PCT", help="the loss that ends the life (default 30)")
+    add("--states", metavar="C,M,CM", help="the solid patches to read (default: each ink that fades)")
+    add("--hold", metavar="KEYS", help="parameters taken as known, such as gamma,light_exponent")
+    add(
+        "--likelihood",
+        choices=("exact", "independent"),
+        default="exact",
+        help="independent: a sheet a reading",
+    )
+    add(
+        "--noise", type=float, metavar="SD", help="of a reading of coverage (default 0.005; 0 if independent)"
+    )
+    add = parser.add_argument_group("chamber").add_argument
+    for name, (word, unit) in STRESSES.items():
+        usual = "{:g}:{:g}".format(*getattr(_USUAL, name))
+        text = f"{word} in {unit}, with an optional step (default {usual})".replace("%", "%%")
+        add(_FLAGS[name], dest=name, default=usual, metavar="LOW:HIGH[:STEP]", help=text)
+    add("--dew-point", type=float, metavar="°C", help="the highest dew point allowed")
+    add(
+        "--signal",
+        type=float,
+        default=_USUAL.signal,
+        help="least loss in a run, in noise deviations (default 3)",
+    )
+    add = parser.add_argument_group("budget").add_argument
+    add("--runs", type=int, default=_USUAL.runs, help="settings of the chamber (default %(default)s)")
+    add("--samples", type=int, help="sheets in all runs together (default 4 a run)")
+    add(
+        "--times", metavar="T1,T2", help="fixed reading times of each run, in place of --readings and --weeks"
+    )
+    add("--readings", type=int, help=f"readings a run, at optimised times (default {_USUAL.readings})")
+    add("--weeks", type=float, help=f"for the whole test (default {_USUAL.weeks:g})")
+    add("--chambers", type=int, default=1, help="how many runs can go at once (default 1)")
+    add("--stop-loss", type=float, metavar="PCT", help="end each run at this loss, if it comes in time")
+    add = parser.add_argument_group("design and output").add_argument
+    add("--design", choices=DESIGNS, default="free", help="default free")
+    add("--robust", action="store_true", help="average over the uncertainty in the planning values")
+    add("--after", type=Path, metavar="RUN", help="find the best next runs, given this run table")
+    add("--simulate", type=int, metavar="N", help="check the precision by simulating and fitting N tests")
+    add("-o", "--output", type=Path, metavar="FOLDER", help="write the protocol, target and blank run table")
+    add_reading(parser)
+
+
+def _span(name: str, text: str) -> tuple[Span, float]:
+    """The range and its step. Without one, the step is 1, or as much finer as the ends need."""
+    try:
+        numbers = [float(part) for part in text.split(":")]
+    except ValueError:
+        numbers = []
+    if not 1 <= len(numbers) <= 3 or not all(map(math.isfinite, numbers)):
+        raise InputError(f"{_FLAGS[name]}: cannot read {text!r}; write it like 40:80, or 40:80:5 with a step")
+    low, high = (numbers * 2)[:2]
+    fitting = (
+        s
+        for s in (1, 0.1, 0.01)
+        if high - low >= 5 * s and np.allclose(np.round([low / s, high / s]) * s, [low, high])
+    )
+    return (low, high), numbers[2] if len(numbers) == 3 else next(fitting, 0.001)
+
+
+def _listed(text: str) -> tuple[str, ...]:
+    return tuple(item.strip() for item in text.split(",") if item.strip())
+
+
+def _options(args: argparse.Namespace, unit: str) -> PlanOptions:
+    if args.times is not None and (args.readings is not None or args.weeks is not None):
+        raise InputError(
+            "--times fixes the readings and the length of each run; leave out --readings and --weeks"
+        )
+    (temp_c, temp_step), (rh_pct, rh_step), (klux, klux_step) = (_span(n, getattr(args, n)) for n in STRESSES)
+    times = () if args.times is None else tuple(sorted(set(parse_times(args.times, unit)) - {0.0})) or (0.0,)
+    return replace(
+        _USUAL,
+        criterion=args.criterion,
+        life_loss_pct=args.loss,
+        states=_listed(args.states or ""),
+        held=_listed(args.hold or ""),
+        likelihood=args.likelihood,
+        noise=args.noise,
+        temp_c=temp_c,
+        rh_pct=rh_pct,
+        light_klux=klux,
+        steps=(temp_step, rh_step, klux_step),
+        dew_point_c=args.dew_point,
+        signal=args.signal,
+        runs=args.runs,
+        samples=4 * args.runs if args.samples is None else args.samples,
+        readings=_USUAL.readings if args.readings is None else args.readings,
+        weeks=_USUAL.weeks if args.weeks is None else args.weeks,
+        chambers=args.chambers,
+        times=times,
+        stop_loss_pct=args.stop_loss,
+        design=args.design,
+        robust=args.robust,
+    )
+
+
+def _life(review: Review) -> dict[str, float] | None:
+    if review.life is None:
+        return None
+    factor = math.exp(min(Z95 * review.life_error, 700))
+    return {"value": review.life.time, "low": review.life.time / factor, "high": review.life.time * factor}
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    profile = chosen_profile(args)
+    done = read_run(args.after, chosen_reading(args)) if args.after else None
+    request = PlanRequest(profile, _options(args, profile.time_unit), load_scenario(args.scenario), done)
+    review = review_plan(find_plan(request))
+    factorial = review.rivals[-1]
+    data: dict[str, Any] = {
+        "runs": [asdict(planned) for planned in review.plan.runs],
+        "log_det": review.log_det,
+        "unit": profile.time_unit,
+        "states": review.states,
+        "held": review.held,
+        "parameters": {e.name: {"value": e.value, "error": e.error} for e in review.expected},
+        "life": _life(review),
+        "factorial_efficiency": factorial.efficiency,
+        "basis": review.basis.kind,
+    }
+    lines = [f"{review.headline()} [{review.basis.kind}]", "", text_table(*run_rows(review.plan, review)), ""]
+    lines.append(f"ln det F = {review.log_det:.3f}")
+    if args.design != "factorial":
+        worth = (
+            f"is {100 * factorial.efficiency:.0f} % as efficient"
+            if factorial.efficiency
+            else "cannot do this test"
+        )
+        lines.append(f"A full factorial of {factorial.runs} runs {worth}.")
+    if args.simulate is not None:
+        rehearsal = rehearse(review, args.simulate, np.random.default_rng(0))
+        for entry, error in zip(data["parameters"].values(), rehearsal.errors, strict=True):
+            entry["simulated_error"] = error
+        lines.append(verdict(review, rehearsal))
+    if args.output:
+        paths = export_plan(review, args.output, (args.profile, args.after, args.scenario))
+        lines.append(f"Wrote {', '.join(map(str, paths))}")
+    return Outcome(
+        data, "\n".join(lines), (*review.warnings, *review.basis.warnings, *(done.warnings if done else ()))
+    )

@@ -1,0 +1,77 @@
+"""`fadelab reciprocity`: compare runs at high and low light."""
+
+import argparse
+from dataclasses import asdict
+from pathlib import Path
+
+from fadelab.cli.options import add_profile, chosen_profile
+from fadelab.cli.outcome import Outcome, text_table
+from fadelab.cli.read_options import add_reading, chosen_reading
+from fadelab.errors import InputError
+from fadelab.files.profile import save_profile
+from fadelab.files.run_table import read_run
+from fadelab.studies import reciprocity_words as words
+from fadelab.studies.reciprocity import ReciprocityOptions, compare_intensities
+from fadelab.studies.reciprocity_profile import corrected_profile
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("table", type=Path, metavar="RUN", help="a run table with samples at two light levels")
+    add("--loss", type=float, default=30.0, metavar="PCT", help="the endpoint (default 30)")
+    add(
+        "--noise-pct",
+        type=float,
+        default=5.0,
+        metavar="PCT",
+        help="of a loss, without replicates (default 5)",
+    )
+    add("--channel", default="", metavar="NAME", help="such as Magenta (default: the one that fades most)")
+    add("--high-klux", type=float, metavar="KLX", help="the fast test's level (default: the brightest)")
+    add("--low-klux", type=float, metavar="KLX", help="the slow test's level (default: the dimmest)")
+    add_profile(parser, required=False)
+    add("-o", "--output", type=Path, metavar="P", help="save --profile here, with the correction")
+    add_reading(parser)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    if (args.profile is None) != (args.output is None):
+        raise InputError("to save the correction, give both --profile and -o")
+    table = read_run(args.table, chosen_reading(args))
+    options = ReciprocityOptions(args.loss, args.noise_pct, args.channel, args.high_klux, args.low_klux)
+    result = compare_intensities(table, options)
+    best, shape = result.best, result.shape
+    data = {
+        "rf": best.rf,
+        "low": best.low,
+        "high": best.high,
+        "settled": result.settled,
+        "can_stop": result.can_stop,
+        "drifting": bool(result.drift),
+        "dose_klxh": best.dose_klxh,
+        "interpolated": best.interpolated,
+        "channel": result.channel,
+        "channels": result.by_channel,
+        "points": [
+            {
+                "dose_klxh": p.dose_klxh,
+                "rf": p.rf,
+                "low": p.low,
+                "high": p.high,
+                "interpolated": p.interpolated,
+            }
+            for p in result.points
+        ],
+        "curve": shape and shape.name,
+        "r_squared": shape and shape.r_squared,
+        "endpoint": result.endpoint and asdict(result.endpoint),
+        "basis": result.basis.kind,
+    }
+    lines = [f"{words.headline(result)} [{result.basis.kind}]", words.meaning(result), ""]
+    lines += [text_table(*words.point_rows(result)), ""]
+    lines += [f"{'Met' if met else 'Not met'}. {text}" for met, text in words.conditions(result)]
+    lines += [words.advice(result), words.endpoint_words(result)]
+    if args.output:
+        save_profile(corrected_profile(chosen_profile(args), result), args.output, (args.table, args.profile))
+        lines.append(f"Wrote {args.output}")
+    return Outcome(data, "\n".join(lines), (*words.warnings(result), *result.basis.warnings, *table.warnings))

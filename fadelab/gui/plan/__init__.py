@@ -1,0 +1,1 @@
+"""The Plan workspace: a wizard that designs an accelerated test."""

@@ -1,0 +1,198 @@
+"""The wizard's last step: the plan, what it should give, and its export."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QStackedWidget
+
+from fadelab.gui.plan.keys import PLAN, REHEARSAL, current_request, is_current
+from fadelab.gui.plan.review_views import ReviewViews
+from fadelab.gui.plan.run_editor import RunEditor
+from fadelab.gui.plan.step import Step
+from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.controls import button, column, label, row, side_panel
+from fadelab.gui.widgets.messages import BasisNote, EmptyState
+from fadelab.gui.workspace import Workspace
+from fadelab.planning.request import Plan, PlannedRun, Rehearsal
+from fadelab.planning.review import Review, review_plan, verdict
+from fadelab.planning.search import find_plan
+from fadelab.planning.sheets import FILE_NAMES
+from fadelab.progress import Progress
+
+_WIDTH = 570
+
+
+class ReviewStep(Step):
+    """A plan outlives changes to its inputs, since its test may be running. It is then marked, not cleared."""
+
+    simulated_tests = 40
+
+    def __init__(self, host: Workspace) -> None:
+        super().__init__(host, "Review the plan", "")
+        self.review: Review | None = None
+        self.headline, self.notes, self.basis = label(bold=True), label(), BasisNote()
+        self.editor, self.views = RunEditor(), ReviewViews()
+        self.editor.edited.connect(self._edit)
+        self.editor.refused.connect(host.banner.error)
+        self.again = button("Plan Again", self.search, primary=True)
+        self.stale = row(
+            label("This plan was made from other answers than the present ones.", False), self.again, None
+        )
+        self.simulate = button(
+            "Simulate and Fit",
+            self.rehearse,
+            "Run this plan many times on simulated samples, and fit each test",
+        )
+        self.checked = label()
+        self.empty = EmptyState(
+            "No plan yet",
+            "FadeLab searches for the best test from your answers.",
+            [("Find the Plan", self.search)],
+        )
+        left = column(
+            self.editor,
+            side_panel(self.checked, self.notes, self.basis, width=_WIDTH),
+            row(self.simulate, None),
+        )
+        left.setFixedWidth(_WIDTH)
+        self.full = column(self.stale, self.headline, row(left, self.views))
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.empty)
+        self._pages.addWidget(self.full)
+        self.columns.addWidget(self._pages)
+        host.follow(self._plan_changed, PLAN)
+        host.follow(self._draw, REHEARSAL)
+
+    def isComplete(self) -> bool:
+        return self.review is not None
+
+    def refresh(self) -> None:
+        plan = self.document[PLAN]
+        self.stale.setVisible(plan is not None and not is_current(plan, self.document))
+
+    def arrive(self) -> None:
+        """Search unless there is a plan for these answers, or one with edits that would be lost."""
+        plan = self.document[PLAN]
+        if plan is None or not (plan.edited or is_current(plan, self.document)):
+            self.search()
+
+    def search(self) -> None:
+        request = current_request(self.document)
+        self.host.banner.clear()
+        self._searching(True)
+        self.host.run(
+            "Searching for the best plan",
+            lambda progress: find_plan(request, progress),
+            lambda plan: self.document.edit("Find a plan", {PLAN: plan, REHEARSAL: None}),
+            lane="search",
+            ended=lambda: self._searching(False),
+        )
+
+    def _searching(self, busy: bool) -> None:
+        self.empty.buttons[0].setText("Searching…" if busy else "Find the Plan")
+        self._pages.setEnabled(not busy)
+
+    def _edit(self, runs: tuple[PlannedRun, ...]) -> None:
+        if plan := self.document[PLAN]:
+            self.host.banner.clear()
+            edited = replace(plan, edited=() if runs == plan.found else runs)
+            self.document.edit("Edit the plan", {PLAN: edited, REHEARSAL: None}, merge=True)
+
+    def _plan_changed(self) -> None:
+        plan, before = self.document[PLAN], self.review
+        self.review = None
+        self.host.cancel("rehearse")
+        self._draw()
+        if plan is None:
+            self.host.cancel("review")
+            return
+        same_search = before is not None and before.plan.request is plan.request
+        known = (
+            [rival for rival in before.rivals if rival.name == "Full factorial"]
+            if before and same_search
+            else []
+        )
+
+        def work(progress: Progress) -> Review:
+            review = review_plan(plan, progress, rivals=not known)
+            return replace(review, rivals=(*review.rivals, *known))
+
+        self.host.run("Reviewing the plan", work, self._reviewed, lane="review")
+
+    def _reviewed(self, review: Review) -> None:
+        if review.plan is self.document[PLAN]:
+            self.review = review
+            self._draw()
+
+    def _draw(self) -> None:
+        plan, rehearsal = self.document[PLAN], self.document[REHEARSAL]
+        review = self.review if self.review and self.review.plan is plan else None
+        self._pages.setCurrentWidget(self.empty if plan is None else self.full)
+        self.refresh()
+        self.completeChanged.emit()
+        if plan is None:
+            return
+        if not (review and rehearsal and rehearsal.runs == plan.runs):
+            rehearsal = None
+        self.editor.show_plan(plan, review)
+        self.views.show_review(review, rehearsal)
+        self.headline.setText(review.headline() if review else "No forecast for this plan yet.")
+        self.notes.setText("\n".join(f"• {warning}" for warning in review.warnings) if review else "")
+        self.basis.set_basis(review.basis if review else None)
+        self.checked.setText(verdict(review, rehearsal) if review and rehearsal else "")
+        for words in (self.notes, self.checked):
+            words.setVisible(bool(words.text()))
+        self.simulate.setEnabled(review is not None)
+
+    def rehearse(self) -> None:
+        if (review := self.review) is None:
+            return
+        tests = self.simulated_tests
+
+        def work(progress: Progress) -> Rehearsal:
+            from fadelab.planning.rehearsal import rehearse
+
+            return rehearse(review, tests, np.random.default_rng(0), progress)
+
+        self.host.run(
+            f"Simulating and fitting {tests} tests",
+            work,
+            lambda found: self._rehearsed(review.plan, found),
+            "rehearse",
+        )
+
+    def _rehearsed(self, plan: Plan, rehearsal: Rehearsal) -> None:
+        if plan is self.document[PLAN]:
+            self.document.set(REHEARSAL, rehearsal, "Simulate the plan")
+            self.views.setCurrentWidget(self.views.parameters)
+
+    def export(self) -> None:
+        review = self.review
+        if review is None or not (
+            folder := dialogs.ask_folder(self, "Folder for the Protocol, Target and Run Table")
+        ):
+            return
+        if there := [name for name in FILE_NAMES if (folder / name).exists()]:
+            question = f"This folder already holds {', '.join(there)}. Any readings in them would be lost."
+            choice = dialogs.ask_choice(self, question, "Use a New Folder Inside It", "Replace")
+            if choice is None:
+                return
+            if choice != "Replace":
+                folder = _unused(folder)
+        inputs = [done.source] if (done := review.plan.request.done) else []
+
+        def work(progress: Progress) -> object:
+            from fadelab.tasks.plan_export import export_plan
+
+            return export_plan(review, folder, inputs, True, progress)
+
+        saved = f"Saved {', '.join(FILE_NAMES)} in {folder}. Print the target, and follow the protocol."
+        self.host.run("Exporting the plan", work, lambda _: self.host.banner.info(saved))
+
+
+def _unused(folder: Path) -> Path:
+    number = 2
+    while (folder / f"plan-{number}").exists():
+        number += 1
+    return folder / f"plan-{number}"

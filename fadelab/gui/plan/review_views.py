@@ -1,0 +1,143 @@
+"""The plots and tables of a plan's review."""
+
+import math
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtWidgets import QTabWidget
+
+from fadelab.gui.plan.step import hint
+from fadelab.gui.theme import SERIES_COLOURS
+from fadelab.gui.widgets.controls import Choice, column, label, row
+from fadelab.gui.widgets.plot import Plot
+from fadelab.gui.widgets.table import Table
+from fadelab.model.units import UNIT_WORDS
+from fadelab.planning.request import Rehearsal
+from fadelab.planning.review import BUDGET_SCALES, Z95, Review, precision_words
+from fadelab.planning.unknowns import describe
+
+_MOST_IN_LEGEND = 9
+
+
+class ReviewViews(QTabWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._review: Review | None = None
+        self.climate = Plot("Temperature (°C)", "Humidity (% RH)", legend=False)
+        self.light = Plot("Temperature (°C)", "Light (klx)", legend=False)
+        self.curves, self.patch = Plot(), Choice()
+        self.budget = Plot("Budget, as a multiple of this plan's", "Upper 95 % limit of the life, % above it")
+        self.rivals, self.parameters = Table("Designs compared"), Table("Expected precision")
+        self.patch.setAccessibleName("Patch")
+        self.patch.chosen.connect(lambda _: self._draw_curves())
+        assert self.curves.legend is not None
+        self.curves.legend.setOffset((8, -8))
+        efficiency = hint(
+            "Efficiency is by the goal of this plan: a design at 50 % needs twice the samples to do as well. The "
+            "factorial has the same samples, weeks and limits, its best levels, and even readings."
+        )
+        self.addTab(column(self.climate, self.light), "Settings")
+        self.addTab(column(row(label("Patch", wrap=False), self.patch, None), self.curves), "Curves")
+        self.addTab(self.budget, "Budget")
+        self.addTab(column(self.rivals, efficiency), "Efficiency")
+        self.addTab(self.parameters, "Parameters")
+
+    def show_review(self, review: Review | None, rehearsal: Rehearsal | None) -> None:
+        self._review = review
+        for plot in (self.climate, self.light, self.curves, self.budget):
+            plot.reset()
+        if review is None:
+            for table in (self.rivals, self.parameters):
+                table.set_rows([], [])
+            return
+        self._draw_settings(review)
+        if self.patch.value() not in review.states:
+            self.patch.set_options({state: state for state in review.states})
+            self.patch.set_value(review.life.state if review.life else None)
+        self.patch.set_options({state: state for state in review.states})
+        self._draw_curves()
+        self._draw_budget(review)
+        self._fill_tables(review, rehearsal)
+
+    def _draw_settings(self, review: Review) -> None:
+        options, runs = review.plan.request.options, review.plan.runs
+        usual = np.mean([run.samples for run in runs])
+        self.climate.set_title("Runs by number; larger marks hold more samples")
+        for plot, name in ((self.climate, "rh_pct"), (self.light, "light_klux")):
+            (left, right), (bottom, top) = options.temp_c, getattr(options, name)
+            plot.curve(
+                [left, right, right, left, left],
+                [bottom, bottom, top, top, bottom],
+                series=2,
+                colour="#8a8f98",
+            )
+            places: dict[tuple[float, float], list[str]] = {}
+            for k, run in enumerate(runs):
+                x, y = run.temp_c, getattr(run, name)
+                plot.points(
+                    [x], [y], series=k, size=float(np.clip(13 * math.sqrt(run.samples / usual), 8, 24))
+                )
+                near = (
+                    p
+                    for p in places
+                    if abs(p[0] - x) <= (right - left) / 25 and abs(p[1] - y) <= (top - bottom) / 12
+                )
+                places.setdefault(next(near, (x, y)), []).append(str(k + 1))
+            for (x, y), numbers in places.items():
+                text = pg.TextItem(", ".join(numbers), SERIES_COLOURS[0], anchor=(0.5, 1.3))
+                text.setPos(x, y)
+                plot.addItem(text, ignoreBounds=True)
+            xs, ys = [left, right, *(x for x, _ in places)], [bottom, top, *(y for _, y in places)]
+            headroom = 0.15 * (max(ys) - min(ys))
+            plot.setRange(xRange=(min(xs), max(xs)), yRange=(min(ys), max(ys) + headroom), padding=0.08)
+
+    def _draw_curves(self) -> None:
+        if (review := self._review) is None:
+            return
+        self.curves.reset()
+        self.curves.set_title("Expected fading, with the readings", review.basis.kind.capitalize())
+        self.curves.set_labels(f"Time in the chamber ({UNIT_WORDS[review.unit]})", "Coverage left (%)")
+        for k, run in enumerate(review.plan.runs):
+            times, left = (
+                review.curve_times[k],
+                100 * review.curves[k, :, review.states.index(self.patch.value())],
+            )
+            name = f"Run {k + 1}" if len(review.plan.runs) <= _MOST_IN_LEGEND else ""
+            self.curves.curve([review.shown(time) for time in times], left, name, series=k)
+            self.curves.points(
+                [review.shown(t) for t in run.times], np.interp(run.times, times, left), series=k, size=9
+            )
+
+    def _draw_budget(self, review: Review) -> None:
+        title = (
+            "Precision of the life against budget" if review.life else "These planning values give no life"
+        )
+        self.budget.set_title(title, review.basis.kind.capitalize())
+        samples = sum(run.samples for run in review.plan.runs)
+        names = f"More samples (now {samples})", f"Longer runs (now {review.weeks:.3g} weeks)"
+        for k, errors in enumerate((review.by_samples, review.by_length) if review.life else ()):
+            above = 100 * np.expm1(np.minimum(Z95 * errors, 10))
+            self.budget.curve(BUDGET_SCALES, above, names[k], series=k)
+            self.budget.points(BUDGET_SCALES, above, series=k)
+        self.budget.rule(x=1, text="This plan")
+        self.budget.setLimits(yMin=0)
+
+    def _fill_tables(self, review: Review, rehearsal: Rehearsal | None) -> None:
+        notes = (review.basis.kind.capitalize(), *review.basis.warnings)
+        rows = []
+        for rival in review.rivals:
+            life = "" if math.isnan(rival.life_error) else precision_words(rival.life_error)
+            life = life if rival.efficiency else "cannot identify the model"
+            rows.append((rival.name, rival.runs, 100 * rival.efficiency, life, rival.log_det))
+        headings = ["Design", "Runs", "Efficiency %", "Fixes the life (95 %)", "ln det F"]
+        self.rivals.set_rows(headings, rows, notes, formats={"Efficiency %": ".0f", "ln det F": ".3f"})
+        simulated = rehearsal.errors if rehearsal else (math.nan,) * len(review.expected)
+        self.parameters.set_rows(
+            ["Parameter", "Value", "Standard error", "Simulated"],
+            [
+                (describe(e.name), e.value, e.error, seen)
+                for e, seen in zip(review.expected, simulated, strict=True)
+            ],
+            notes,
+            formats={"Standard error": ".3g", "Simulated": ".3g"},
+        )

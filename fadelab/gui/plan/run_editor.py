@@ -1,0 +1,93 @@
+"""The plan's runs, with the controls that change the chosen one."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
+
+from fadelab.errors import InputError
+from fadelab.gui.widgets.controls import button, label, row, set_quietly, spin
+from fadelab.gui.widgets.table import Table
+from fadelab.model.units import convert_time, parse_time
+from fadelab.planning.request import MOST_RUNS, MOST_SAMPLES, STRESS_LIMITS, STRESSES, Plan, PlannedRun
+from fadelab.planning.review import Review, plainest_unit
+from fadelab.planning.sheets import run_rows
+
+
+class RunEditor(QWidget):
+    edited = Signal(object)
+    """The user's runs, or none to go back to the optimised plan."""
+    refused = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._plan: Plan | None = None
+        self.table, self.times = Table("Test plan"), QLineEdit()
+        self.table.horizontalHeader().setStretchLastSection(True)
+        self.table.setMinimumHeight(110)
+        self.boxes = {
+            name: spin(*STRESS_LIMITS[name], 1, unit, decimals=1) for name, (_, unit) in STRESSES.items()
+        }
+        self.boxes["samples"] = spin(1, MOST_SAMPLES, 1, "samples")
+        for name, box in self.boxes.items():
+            box.setAccessibleName(STRESSES[name][0] if name in STRESSES else name)
+            box.valueChanged.connect(
+                lambda v, name=name: self._change(**{name: int(v) if name == "samples" else v})
+            )
+        self.times.setAccessibleName("Reading times")
+        self.times.editingFinished.connect(self._change_times)
+        self.table.row_chosen.connect(self._show_run)
+        self.which = label(wrap=False)
+        self.add = button("Copy Run", lambda: self.edited.emit((*self._runs, self._runs[self._row])))
+        self.remove = button("Remove", lambda: self._replace())
+        self.restore = button("Drop Edits", lambda: self.edited.emit(()), "Go back to the optimised plan")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        layout.addWidget(self.table, 1)
+        layout.addWidget(row(self.which, *self.boxes.values()))
+        layout.addWidget(row(label("Read at", wrap=False), self.times, self.add, self.remove, self.restore))
+
+    @property
+    def _runs(self) -> tuple[PlannedRun, ...]:
+        return self._plan.runs if self._plan else ()
+
+    @property
+    def _row(self) -> int:
+        return max(self.table.currentIndex().row(), 0)
+
+    def show_plan(self, plan: Plan, review: Review | None) -> None:
+        chosen, self._plan = min(self._row, len(plan.runs) - 1), plan
+        self.table.set_rows(*run_rows(plan, review), notes=review.warnings if review else ())
+        self.table.selectRow(chosen)
+        self.add.setEnabled(len(plan.runs) < MOST_RUNS)
+        self.remove.setEnabled(len(plan.runs) > 1)
+        self.restore.setEnabled(bool(plan.edited))
+
+    def _show_run(self, k: int) -> None:
+        self.which.setText(f"Edit run {k + 1}")
+        for name, box in self.boxes.items():
+            if box.value() != getattr(self._runs[k], name):
+                set_quietly(box, getattr(self._runs[k], name))
+        if not (self.times.hasFocus() and self.times.isModified()):
+            self.times.setText(str(self.table.cells.rows[k][-1]))
+
+    def _replace(self, *runs: PlannedRun) -> None:
+        self.edited.emit((*self._runs[: self._row], *runs, *self._runs[self._row + 1 :]))
+
+    def _change(self, **values: Any) -> None:
+        self._replace(replace(self._runs[self._row], **values))
+
+    def _change_times(self) -> None:
+        self.times.setModified(False)
+        if self._plan is None or self.times.text() == self.table.cells.rows[self._row][-1]:
+            return
+        shown, unit = plainest_unit(self._plan), self._plan.request.profile.time_unit
+        try:
+            times = {parse_time(item, shown) for item in re.split("[,;]", self.times.text()) if item.strip()}
+            self._change(times=tuple(convert_time(time, shown, unit) for time in sorted(times - {0.0})))
+        except InputError as error:
+            self.refused.emit(f"The reading times were not changed: {error}")
+            self._show_run(self._row)

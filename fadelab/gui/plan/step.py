@@ -1,0 +1,131 @@
+"""What the wizard's steps are built on: controls that are tied to the options in the document."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QCheckBox,
+    QDoubleSpinBox,
+    QHBoxLayout,
+    QRadioButton,
+    QVBoxLayout,
+    QWidget,
+    QWizardPage,
+)
+
+from fadelab.errors import FadeLabError
+from fadelab.gui.plan.keys import INPUTS, OPTIONS
+from fadelab.gui.widgets.controls import column, label, row, set_quietly
+from fadelab.gui.workspace import Workspace
+from fadelab.planning.request import PlanOptions
+
+
+class Step(QWizardPage):
+    """`controls` holds the controls by the option that they set, such as `runs` or `temp_c.0`."""
+
+    def __init__(self, host: Workspace, title: str, explanation: str) -> None:
+        super().__init__()
+        self.host, self.document = host, host.document
+        self.setTitle(title)
+        self.controls: dict[str, Any] = {}
+        self._showers: list[Callable[[PlanOptions], object]] = []
+        self.body, self.columns = QVBoxLayout(self), QHBoxLayout()
+        self.body.setContentsMargins(0, 0, 0, 0)
+        if explanation:
+            self.body.addWidget(label(explanation))
+        self.body.addLayout(self.columns, 1)
+        host.follow(self._refresh, *INPUTS)
+
+    @property
+    def options(self) -> PlanOptions:
+        return self.document[OPTIONS]
+
+    def change(self, **values: Any) -> None:
+        self.host.banner.clear()
+        if (options := replace(self.options, **values)) != self.options:
+            self.document.set(OPTIONS, options, "Change the plan's options")
+
+    def refresh(self) -> None:
+        """Draw whatever the tied controls do not."""
+
+    def check(self) -> None:
+        """Raise a FadeLabError if this step's answers cannot work."""
+
+    def _refresh(self) -> None:
+        for show in self._showers:
+            show(self.options)
+        self.refresh()
+
+    def validatePage(self) -> bool:
+        try:
+            self.check()
+        except FadeLabError as error:
+            self.host.banner.error(str(error))
+            return False
+        return True
+
+    def number(self, name: str, box: QDoubleSpinBox, kind: type = float) -> QDoubleSpinBox:
+        box.valueChanged.connect(lambda value: self.change(**{name: kind(value)}))
+        self._showers.append(lambda options: set_quietly(box, getattr(options, name)))
+        self.controls[name] = box
+        return box
+
+    def item(self, name: str, index: int, box: QDoubleSpinBox, words: str) -> QDoubleSpinBox:
+        """One number of an option that is a tuple."""
+
+        def edit(value: float) -> None:
+            numbers = list(getattr(self.options, name))
+            numbers[index] = value
+            self.change(**{name: tuple(numbers)})
+
+        box.setAccessibleName(words)
+        box.valueChanged.connect(edit)
+        self._showers.append(lambda options: set_quietly(box, getattr(options, name)[index]))
+        self.controls[f"{name}.{index}"] = box
+        return box
+
+    def switch(self, name: str, words: str) -> QCheckBox:
+        box = self.controls[name] = QCheckBox(words)
+        box.clicked.connect(lambda on: self.change(**{name: on}))
+        self._showers.append(lambda options: box.setChecked(getattr(options, name)))
+        return box
+
+    def optional(self, name: str, words: str, box: QDoubleSpinBox) -> QWidget:
+        """A number that is None while its tick box is clear."""
+        tick = self.controls[f"{name}.on"] = QCheckBox(words)
+        tick.clicked.connect(lambda on: self.change(**{name: box.value() if on else None}))
+        box.valueChanged.connect(lambda value: self.change(**{name: value}))
+        box.setAccessibleName(words)
+        self.controls[name] = box
+
+        def show(options: PlanOptions) -> None:
+            value = getattr(options, name)
+            tick.setChecked(value is not None)
+            box.setEnabled(value is not None)
+            if value is not None:
+                set_quietly(box, value)
+
+        self._showers.append(show)
+        return row(tick, box, None)
+
+    def choices(self, name: str, choices: Mapping[str, tuple[str, str]]) -> QWidget:
+        """Radio buttons for values, each with its words and its explanation."""
+        group, parts = QButtonGroup(self), list[QWidget]()
+        for value, (words, explanation) in choices.items():
+            radio = self.controls[f"{name}.{value}"] = QRadioButton(words)
+            radio.setAccessibleDescription(explanation)
+            radio.clicked.connect(lambda _, value=value: self.change(**{name: value}))
+            group.addButton(radio)
+            parts += [radio, hint(explanation, indent=22)]
+        self._showers.append(
+            lambda options: self.controls[f"{name}.{getattr(options, name)}"].setChecked(True)
+        )
+        return column(*parts)
+
+
+def hint(text: str = "", indent: int = 0) -> QWidget:
+    made = label(text, muted=True)
+    made.setContentsMargins(indent, 0, 0, 4)
+    return made

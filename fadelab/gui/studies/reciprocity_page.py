@@ -1,0 +1,240 @@
+"""The reciprocity check: does dim light do the same harm as the same dose of bright light?"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PySide6.QtWidgets import QStackedWidget
+
+from fadelab.errors import FadeLabError
+from fadelab.files.run_table import read_run
+from fadelab.gui.document import PROFILE, RUN
+from fadelab.gui.measure.import_dialog import import_run
+from fadelab.gui.studies.reciprocity_keys import OPTIONS, READINGS
+from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.controls import (
+    Choice,
+    Form,
+    button,
+    column,
+    label,
+    row,
+    set_quietly,
+    side_panel,
+    spin,
+)
+from fadelab.gui.widgets.messages import BasisNote, EmptyState
+from fadelab.gui.widgets.plot import Plot
+from fadelab.gui.widgets.table import Table
+from fadelab.gui.workspace import Context, Workspace
+from fadelab.model.run import Run
+from fadelab.paths import RESOURCES
+from fadelab.studies import reciprocity_words as words
+from fadelab.studies.reciprocity import ReciprocityResult, compare_intensities
+from fadelab.studies.reciprocity_profile import corrected_profile, uncorrected
+
+EXAMPLE = RESOURCES / "examples" / "reciprocity-simulated.csv"
+_FORMATS = {
+    "Loss, high (%)": ".1f",
+    "Loss, low (%)": ".1f",
+    "R_f": ".3f",
+    "95 % from": ".2f",
+    "95 % to": ".2f",
+}
+
+
+class ReciprocityPage(Workspace):
+    file_filter = "Run tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods);;All files (*)"
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.result: ReciprocityResult | None = None
+        self.empty = EmptyState(
+            "Does dim light do the same harm, dose for dose?",
+            "Drop a run table with samples of one print at a high and at a low light level. It needs the columns "
+            "sample, time_h, light_klux and a reading, such as density. FadeLab finds the reciprocity factor R_f, "
+            "and says when the slow test can stop.",
+            [("Open Run Table…", self.ask_open), ("Try a Simulated Example", self.open_example)],
+        )
+        self.channel, self.high, self.low = Choice(), Choice(), Choice()
+        self.endpoint, self.noise = (
+            spin(1, 99, 30, "% loss", step=5),
+            spin(0.1, 50, 5, "% of a loss", decimals=1),
+        )
+        self.noise.setToolTip("Assumed only where there are no replicates")
+        for name, choice in (("channel", self.channel), ("high_klux", self.high), ("low_klux", self.low)):
+            choice.chosen.connect(lambda value, name=name: self._change(**{name: value}))
+        self.endpoint.valueChanged.connect(lambda value: self._change(endpoint_pct=value))
+        self.noise.valueChanged.connect(lambda value: self._change(noise_pct=value))
+        self.use_run = button("Use the Run in Fit", lambda: self._use(self.document[RUN]))
+        self.name, self.advice, self.conditions = label(muted=True), label(bold=True), label()
+        self.headline, self.meaning, self.notes, self.basis = (
+            label(bold=True, scale=1.2),
+            label(),
+            label(),
+            BasisNote(),
+        )
+        self.save = button("Save Correction into Profile", self.save_correction, primary=True)
+        self.remove = button("Remove", self.remove_correction, "Take the correction out of the profile")
+        self.target = label(muted=True)
+        self.form = Form(
+            "Readings",
+            self.name,
+            row(button("Open…", self.ask_open), self.use_run, None),
+            ("Follow", self.channel),
+            ("High light", self.high),
+            ("Low light", self.low),
+            ("Endpoint", self.endpoint),
+            ("Noise", self.noise),
+        )
+        side = side_panel(
+            self.form,
+            Form("Can the slow test stop?", self.advice, self.conditions),
+            Form("Correction", self.target, row(self.save, self.remove, None)),
+            self.basis,
+            width=360,
+        )
+        self.losses, self.ratios = Plot("Dose (klx·h)", "Loss (%)"), Plot("Dose (klx·h)", "R_f")
+        for plot in (self.losses, self.ratios):
+            assert plot.legend is not None
+            plot.legend.setOffset((-8, -8))
+        self.table = Table("Reciprocity")
+        self.table.setMaximumHeight(200)
+        self.table.horizontalHeader().setStretchLastSection(True)
+        self.full = row(
+            side, column(self.headline, self.meaning, self.notes, row(self.losses, self.ratios), self.table)
+        )
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.empty)
+        self._pages.addWidget(self.full)
+        self.body.addWidget(self._pages, 1)
+        self.follow(self._analyse, READINGS, OPTIONS)
+        self.follow(self._show_actions, PROFILE, RUN)
+
+    def ask_open(self) -> None:
+        if paths := dialogs.ask_open(self, "Open Run Table", self.file_filter):
+            self.open_files(paths)
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        import_run(self, paths, self._use)
+
+    def open_example(self) -> None:
+        self.run("Opening the example", lambda _: read_run(EXAMPLE), self._use)
+
+    def _use(self, run: Run | None) -> None:
+        options = replace(self.document[OPTIONS], channel="", high_klux=None, low_klux=None)
+        self.document.edit("Open reciprocity test", {READINGS: run, OPTIONS: options})
+
+    def _change(self, **values: Any) -> None:
+        if "high_klux" in values or "low_klux" in values:
+            values["channel"] = ""
+        self.document.set(OPTIONS, replace(self.document[OPTIONS], **values), "Change reciprocity options")
+
+    def _analyse(self) -> None:
+        run, options = self.document[READINGS], self.document[OPTIONS]
+        self.banner.clear()
+        self._show(None)
+        self._pages.setCurrentWidget(self.empty if run is None else self.full)
+        if run is None:
+            self.cancel("analysis")
+            return
+        self.name.setText(run.name)
+        self.table.inputs = [run.source]
+        set_quietly(self.endpoint, options.endpoint_pct)
+        set_quietly(self.noise, options.noise_pct)
+        self.run(
+            "Comparing the light levels", lambda _: compare_intensities(run, options), self._show, "analysis"
+        )
+
+    def _show(self, result: ReciprocityResult | None) -> None:
+        self.result = result
+        self.losses.reset()
+        self.ratios.reset()
+        self.basis.set_basis(result.basis if result else None)
+        self._show_actions()
+        if result is None:
+            for text in (self.headline, self.meaning, self.notes, self.advice, self.conditions):
+                text.clear()
+            self.table.set_rows([], [])
+            return
+        curves, warnings = result.curves, words.warnings(result)
+        self.channel.set_options({name: name for name in result.by_channel})
+        self.channel.set_value(result.channel)
+        for choice, level in ((self.high, curves.high_klux), (self.low, curves.low_klux)):
+            choice.set_options({klux: f"{klux:g} klx" for klux in curves.levels_klux})
+            choice.set_value(level)
+            self.form.rows.setRowVisible(choice, len(curves.levels_klux) > 2)
+        self.headline.setText(words.headline(result))
+        self.meaning.setText(f"{words.meaning(result)} {words.endpoint_words(result)}")
+        self.notes.setText("\n".join(f"• {warning}" for warning in warnings))
+        self.notes.setVisible(bool(warnings))
+        self.advice.setText(words.advice(result))
+        self.conditions.setText(
+            "\n".join(f"{'✓' if met else '✗'} {text}" for met, text in words.conditions(result))
+        )
+        notes = (result.basis.kind.capitalize(), *result.basis.warnings, *warnings)
+        self.table.set_rows(*words.point_rows(result), notes, formats=_FORMATS)
+        self._draw_losses(result)
+        self._draw_ratios(result)
+
+    def _draw_losses(self, result: ReciprocityResult) -> None:
+        (doses, losses), slow = result.measured
+        self.losses.set_title("Loss against dose", result.basis.kind.capitalize())
+        self.losses.points(doses, losses, f"{result.curves.high_klux:g} klx", series=0, size=8)
+        self.losses.points(*slow, f"{result.curves.low_klux:g} klx", series=1, size=8)
+        self.losses.rule(y=result.options.endpoint_pct, text="Endpoint")
+        if result.shape and result.endpoint:
+            along = np.linspace(0, max(doses[-1], min(result.endpoint.dose_klxh, 5 * doses[-1])), 120)
+            self.losses.curve(along, result.shape.loss_pct(along), series=0, width=1)
+            self.losses.curve(along, result.best.rf * result.shape.loss_pct(along), "Corrected", series=2)
+            self.losses.rule(x=result.endpoint.dose_klxh)
+
+    def _draw_ratios(self, result: ReciprocityResult) -> None:
+        self.ratios.set_title("R_f, with its 95 % interval", result.basis.kind.capitalize())
+        doses, rf, low, high = np.array([(p.dose_klxh, p.rf, p.low, p.high) for p in result.points]).T
+        counted = np.array([point in result.counted for point in result.points])
+        self.ratios.curve(np.repeat(doses, 3), np.column_stack([low, high, np.nan * rf]).ravel(), width=1)
+        for series, name, shown in ((0, "Counted", counted), (7, "Not counted", ~counted)):
+            if shown.any():
+                self.ratios.points(doses[shown], rf[shown], name, series, size=9 if series == 0 else 6)
+        self.ratios.rule(y=1, text="Reciprocity holds")
+        top = min(high.max(), 2 * rf.max())
+        self.ratios.setRange(
+            xRange=(0, doses.max()), yRange=(min(0.85, low.min()), max(1.15, top)), padding=0.06
+        )
+
+    def _show_actions(self) -> None:
+        profile, ready = self.document[PROFILE], self.result is not None and self.result.can_stop
+        self.use_run.setEnabled(self.document[RUN] is not None)
+        self.save.setEnabled(ready and profile is not None)
+        self.remove.setEnabled(bool(profile and profile.reciprocity))
+        if profile is None:
+            return
+        held = (
+            f"It holds R_f = {profile.reciprocity.rf:.2f}."
+            if profile.reciprocity
+            else "It has no correction."
+        )
+        waiting = "" if ready else " One can be saved once the three conditions are met."
+        self.target.setText(f"Preview and Life use {profile.name}. {held}{waiting}")
+
+    def save_correction(self) -> None:
+        if self.result is None:
+            return
+        try:
+            profile = corrected_profile(self.document.working_profile(), self.result)
+        except FadeLabError as error:
+            self.banner.error(str(error))
+            return
+        self.document.use_profile(profile, "Save reciprocity correction")
+        self.banner.info(
+            f"Preview and Life now use this correction. Below {self.result.curves.high_klux:g} klx it takes the place "
+            "of the profile's light exponent, so nothing is counted twice."
+        )
+
+    def remove_correction(self) -> None:
+        if profile := self.document[PROFILE]:
+            self.banner.clear()
+            self.document.use_profile(uncorrected(profile), "Remove reciprocity correction")

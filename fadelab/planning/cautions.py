@@ -1,0 +1,125 @@
+"""What a technician should know before running a plan."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fadelab.model.arrays import Array
+from fadelab.model.hazards import Hazards
+from fadelab.model.units import convert_time, format_number, format_time
+from fadelab.planning.dark import DARK_KEYS
+from fadelab.planning.display_life import display_life, life_gradient
+from fadelab.planning.information import Information
+from fadelab.planning.problem import Problem
+from fadelab.planning.request import STRESSES, PlannedRun
+from fadelab.planning.space import dew_point_c
+from fadelab.planning.unknowns import KEY_WORDS, describe, too_vague
+from fadelab.simulation.kinetics import restarts_matter
+
+
+def _numbered(which: Sequence[bool] | Array) -> str:
+    numbers = [str(k + 1) for k in np.flatnonzero(which)]
+    return f"Run{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
+
+
+def broken_limits(problem: Problem, runs: Sequence[PlannedRun], signals: Array, weeks: float) -> list[str]:
+    """Edits may break what the search kept to."""
+    options, found = problem.options, []
+    stress = np.array([run.stress for run in runs])
+    for column, (name, (word, unit)) in zip(stress.T, STRESSES.items(), strict=True):
+        low, high = getattr(options, name)
+        if np.any(outside := (column < low) | (column > high)):
+            found.append(
+                f"{_numbered(outside)}: the {word} is outside the chamber's {low:g} to {high:g} {unit}."
+            )
+    if np.any(damp := problem.space.too_damp(stress) > 0):
+        highest = dew_point_c(stress[:, 0], stress[:, 1]).max()
+        found.append(f"{_numbered(damp)}: the dew point, up to {highest:.0f} °C, is over the ceiling.")
+    if np.any(faint := problem.too_faint(signals) > 0):
+        found.append(f"{_numbered(faint)}: too little fading to rise above noise.")
+    if (samples := sum(run.samples for run in runs)) > options.samples:
+        found.append(f"The plan has {samples} samples, and the budget is {options.samples}.")
+    if not options.times and weeks > options.weeks * (1 + 1e-9):
+        found.append(f"The plan takes {format_time(weeks, 'week')}, and the budget is {options.weeks:g}.")
+    if options.stop_loss_pct is not None:
+        longest = problem.space.longest
+        needed = problem.models[0].time_to_loss(stress, options.stop_loss_pct / 100, 2 * longest)
+        if np.any(slow := needed > 1.02 * longest):
+            found.append(f"{_numbered(slow)}: time runs out before a loss of {options.stop_loss_pct:g} %.")
+    return found
+
+
+def cautions(problem: Problem, runs: Sequence[PlannedRun], covariance: Array) -> list[str]:
+    profile, options, found = problem.request.profile, problem.options, []
+    if options.design == "factorial" and problem.run_count != options.runs:
+        found.append(
+            f"A full factorial needs {problem.run_count} runs here, not the {options.runs} asked for."
+        )
+    if options.times and convert_time(options.times[-1], profile.time_unit, "year") > 2:
+        lasts = format_time(options.times[-1], profile.time_unit)
+        found.append(f"Each run lasts {lasts}. If weeks were meant, write the times like 4week.")
+    if "dark" in problem.held:
+        found.append(_about_dark_fading(problem, runs, covariance))
+    if others := [
+        KEY_WORDS[key] for key in problem.held if key not in DARK_KEYS or "dark" not in problem.held
+    ]:
+        found.append(f"Taken as known, so fix them in Fit too: {', '.join(others)}.")
+    errors = zip(problem.names, np.sqrt(np.diag(covariance)), strict=True)
+    if vague := [describe(name) for name, error in errors if too_vague(name, error, options)]:
+        more = f", and {len(vague) - 3} more" if len(vague) > 3 else ""
+        found.append(
+            f"The test will say little about {'; '.join(vague[:3])}{more}. The expected precision is then rough: "
+            "check it by simulation, or allow longer runs."
+        )
+    settings = [run.stress for run in runs]
+    if any(repeats := [setting in settings[:k] for k, setting in enumerate(settings)]):
+        found.append(
+            f"{_numbered(repeats)}: the same setting as an earlier run. A repeat tests the chamber itself; with "
+            "fewer runs, each could last longer."
+        )
+    if options.destructive:
+        found.append(
+            "Independent readings need a fresh sheet for each reading. Reading one sheet again and again gives "
+            "less precision than this."
+        )
+    if restarts_matter(Hazards(profile)) and max(map(len, problem.states)) > 1:
+        found.append("Overprints are planned on the print clock, although the profile uses the state clock.")
+    return found
+
+
+def _about_dark_fading(problem: Problem, runs: Sequence[PlannedRun], covariance: Array) -> str:
+    ratio = life_ratio_without_dark(problem, runs, covariance)
+    effect = ""
+    if ratio and abs(math.log(ratio)) > 0.02:
+        effect = f" By the planning values, the fitted life will then be {format_number(ratio, 2)} times the true one."
+    return (
+        f"This test does not measure dark fading, so Fit will leave it out.{effect} To measure it, plan 7 or more "
+        "free runs, with the light down to 0 klx and more heat or time."
+    )
+
+
+def life_ratio_without_dark(problem: Problem, runs: Sequence[PlannedRun], covariance: Array) -> float | None:
+    """The life from a fit that leaves dark fading out, over the true life.
+
+    The fit misses the dark fading on display, and takes that in the chamber for fading by light. The second is
+    the bias of an omitted variable: the parameters move by F⁻¹ times their information shared with the dark rates.
+    """
+    options, profile, display = problem.options, problem.profile, problem.request.display
+    lit = profile.model_copy(
+        update={"fading": tuple(law.model_copy(update={"dark": 0.0}) for law in profile.fading)}
+    )
+    life = display_life(lit, display, problem.states, options.life_loss_pct)
+    if life is None or problem.life is None:
+        return None
+    darks = tuple(f"{law.address}.dark" for law in problem.laws if law.dark)
+    unknowns = tuple(name for name in problem.names if "." in name)
+    model = Information(
+        profile, problem.states, (*darks, *unknowns), options.reading_noise, not options.destructive
+    )
+    whole = np.sum(
+        [run.samples * model.of_sheet(np.array([run.stress]), np.array([run.times]))[0][0] for run in runs], 0
+    )
+    shift = covariance @ whole[len(darks) :, : len(darks)].sum(axis=1)
+    log_bias = life_gradient(lit, display, life, problem.names) @ shift
+    return life.time / problem.life.time * math.exp(np.clip(log_bias, -20, 20))

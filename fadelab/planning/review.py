@@ -1,0 +1,231 @@
+"""What a plan can be expected to give, and what it rests on."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fadelab.errors import FadeLabError, UnsupportedAnswerError
+from fadelab.model.arrays import Array
+from fadelab.model.basis import Basis, assess
+from fadelab.model.hazards import Hazards
+from fadelab.model.parameters import parameter
+from fadelab.model.scenario import chamber
+from fadelab.model.states import STATES
+from fadelab.model.units import HOURS, TimeUnit, convert_time, format_number, format_time
+from fadelab.planning.cautions import broken_limits, cautions
+from fadelab.planning.dark import DARK_KEYS
+from fadelab.planning.display_life import DisplayLife, life_gradient
+from fadelab.planning.problem import Problem
+from fadelab.planning.request import Plan, PlanRequest, Rehearsal
+from fadelab.planning.search import find_plan
+from fadelab.planning.unknowns import LOG_KEYS, key_of
+from fadelab.progress import Progress, part, silent
+from fadelab.simulation.kinetics import transitions
+
+Z95 = 1.959964
+BUDGET_SCALES = np.array([0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0])
+_CURVE_POINTS = 33
+
+
+@dataclass(frozen=True)
+class Expected:
+    """One parameter's planning value, and the standard error that the test should leave it with."""
+
+    name: str
+    value: float
+    error: float
+
+
+@dataclass(frozen=True)
+class Rival:
+    """A design's worth as a share of the optimised plan's, by the plan's criterion; 0 if it cannot identify."""
+
+    name: str
+    runs: int
+    efficiency: float
+    log_det: float
+    life_error: float
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """Times are in the profile's unit; `unit` is the one in which they read best.
+
+    `life_error` is the standard error of ln life, and NaN if there is no life. `by_samples` and `by_length` hold it
+    for the plan with its samples, or the length of its runs, multiplied by `BUDGET_SCALES`. `curves` is (runs,
+    times, states): what is left of each patch at `curve_times` (runs, times).
+    """
+
+    plan: Plan
+    states: tuple[str, ...]
+    held: tuple[str, ...]
+    log_det: float
+    expected: tuple[Expected, ...]
+    life: DisplayLife | None
+    life_error: float
+    by_samples: Array
+    by_length: Array
+    rivals: tuple[Rival, ...]
+    curve_times: Array
+    curves: Array
+    weeks: float
+    unit: TimeUnit
+    basis: Basis
+    warnings: tuple[str, ...]
+
+    def shown(self, time: float) -> float:
+        """A time in `unit`."""
+        return round(convert_time(time, self.plan.request.profile.time_unit, self.unit), 6)
+
+    def headline(self) -> str:
+        runs, request = self.plan.runs, self.plan.request
+        size = f"{len(runs)} runs and {sum(run.samples for run in runs)} samples in {format_time(self.weeks, 'week')}"
+        if self.life is None:
+            return f"{size}."
+        years = convert_time(self.life.time, request.profile.time_unit, "year")
+        return (
+            f"{size} should fix the life {precision_words(self.life_error)} (95 %). By the planning values it is "
+            f"{format_time(years, 'year')} to {request.options.life_loss_pct:g} % loss in {request.display.name}."
+        )
+
+
+def precision_words(life_error: float) -> str:
+    """Such as `to ±8 %` or `within a factor of 2.1`."""
+    reach = Z95 * life_error
+    if reach < 0.2:
+        return f"to ±{100 * reach:.2g} %"
+    return f"within a factor of {format_number(math.exp(min(reach, 20)), 3 if reach < 0.7 else 2)}"
+
+
+def review_plan(plan: Plan, progress: Progress = silent, rivals: bool = True) -> Review:
+    """Raises UnsupportedAnswerError if the user's edits have left a plan that cannot identify the model."""
+    request, runs = plan.request, plan.runs
+    problem = Problem(request, progress)
+    added, signals = problem.of_runs(runs)
+    if not problem.identifies(added):
+        raise UnsupportedAnswerError(problem.why_not_identified(added))
+    life, profile = problem.life, problem.profile
+    gradient = life_gradient(profile, request.display, life, problem.names) if life else None
+
+    def life_error(information: Array) -> float:
+        if gradient is None or not problem.identifies(information):
+            return math.nan
+        return math.sqrt(gradient @ problem.covariance(information) @ gradient)
+
+    def rival(name: str, count: int, information: Array | None) -> Rival:
+        if information is None or not problem.identifies(information):
+            return Rival(name, count, 0.0, math.nan, math.nan)
+        best, own = problem.score(np.stack([found, information], axis=1))
+        return Rival(name, count, math.exp(own - best), problem.log_det(information), life_error(information))
+
+    found = problem.of_runs(plan.found)[0] if plan.edited else added
+    compared = [rival("Optimised plan", len(plan.found), found)]
+    if plan.edited:
+        compared.append(rival("Your edits", len(runs), added))
+    if rivals and request.options.design != "factorial":
+        compared.append(rival("Full factorial", *_factorial(problem, part(progress, 0.2, 0.9))))
+    expected = _expected(problem, added)
+    curve_times = np.outer([run.times[-1] for run in runs], np.linspace(0, 1, _CURVE_POINTS))
+    rows = [STATES.index(state) for state in problem.states]
+    curves = [
+        transitions(Hazards(profile, chamber(*run.stress)), times)[:, rows, rows]
+        for run, times in zip(runs, curve_times, strict=True)
+    ]
+    stretched = ([replace(run, times=tuple(k * t for t in run.times)) for run in runs] for k in BUDGET_SCALES)
+    weeks = convert_time(max(end for _, _, end in timetable(plan)), profile.time_unit, "week")
+    return Review(
+        plan=plan,
+        states=problem.states,
+        held=problem.held,
+        log_det=problem.log_det(added),
+        expected=expected,
+        life=life,
+        life_error=life_error(added),
+        by_samples=np.array([life_error(scale * added) for scale in BUDGET_SCALES]),
+        by_length=np.array([life_error(problem.of_runs(longer)[0]) for longer in stretched]),
+        rivals=tuple(compared),
+        curve_times=curve_times,
+        curves=np.array(curves),
+        weeks=weeks,
+        unit=plainest_unit(plan),
+        basis=_basis(request, life),
+        warnings=(
+            *broken_limits(problem, runs, signals, weeks),
+            *cautions(problem, runs, problem.covariance(added)),
+        ),
+    )
+
+
+def timetable(plan: Plan) -> list[tuple[int, float, float]]:
+    """For each run: its chamber from 0, its start and its end. The longest runs are placed first."""
+    free = [0.0] * plan.request.options.chambers
+    places = {}
+    for k, run in sorted(enumerate(plan.runs), key=lambda pair: -pair[1].times[-1]):
+        number = int(np.argmin(free))
+        places[k] = (number, free[number], free[number] + run.times[-1])
+        free[number] += run.times[-1]
+    return [places[k] for k in range(len(plan.runs))]
+
+
+def _factorial(problem: Problem, progress: Progress) -> tuple[int, Array | None]:
+    """The best full factorial, read at even intervals, with the same unknowns, samples and weeks."""
+    options = problem.options
+    least = 12 if any(key_of(name) in DARK_KEYS for name in problem.names) else 8
+    count = max(options.runs, least)
+    samples = max(options.samples, count)
+    changed = replace(
+        options, design="factorial", runs=count, samples=samples, even_readings=True, held=problem.held
+    )
+    try:
+        runs = find_plan(replace(problem.request, options=changed), progress).runs
+    except FadeLabError:
+        return count, None
+    return len(runs), problem.of_runs(runs)[0] * options.samples / samples
+
+
+def _expected(problem: Problem, added: Array) -> tuple[Expected, ...]:
+    found = []
+    for name, error in zip(problem.names, np.sqrt(np.diag(problem.covariance(added))), strict=True):
+        value = problem.options.reading_noise if name == "sigma" else parameter(problem.profile, name)
+        found.append(Expected(name, value, float(error * value if key_of(name) in LOG_KEYS else error)))
+    return tuple(found)
+
+
+def plainest_unit(plan: Plan) -> TimeUnit:
+    """The unit in which the times that the search found are whole numbers, if there is one."""
+    unit = plan.request.profile.time_unit
+    hours = np.concatenate([run.times for run in plan.found]) * HOURS[unit]
+    candidates: tuple[TimeUnit, ...] = (unit, "day", "h")
+    for candidate in candidates:
+        if np.allclose(hours / HOURS[candidate], np.round(hours / HOURS[candidate]), rtol=0, atol=1e-6):
+            return candidate
+    return "day" if unit == "year" else unit
+
+
+def _basis(request: PlanRequest, life: DisplayLife | None) -> Basis:
+    """A plan is a forecast from planning values, so it is never called measured."""
+    basis = assess(request.profile, request.display, life.time if life else 0.0)
+    return Basis("illustrative" if basis.kind == "illustrative" else "extrapolated", basis.warnings)
+
+
+def verdict(review: Review, rehearsal: Rehearsal) -> str:
+    """Whether the simulated tests bear out the forecast, allowing for how few they are."""
+    text = f"{rehearsal.fitted} of {rehearsal.tests} simulated tests were fitted."
+    if review.life is None:
+        return text
+    if not math.isfinite(rehearsal.life_error):
+        return f"{text} Some gave no life at all, so do not rely on the forecast precision."
+    ratio = rehearsal.life_error / review.life_error
+    agrees = abs(math.log(ratio)) < 0.15 + 2 / math.sqrt(2 * rehearsal.fitted)
+    side = (
+        "which bears out the forecast"
+        if agrees
+        else "better than forecast"
+        if ratio < 1
+        else "worse than forecast"
+    )
+    text += f" They fixed the life {precision_words(rehearsal.life_error)}, {side}."
+    if abs(math.log(rehearsal.life_ratio)) > max(0.05, rehearsal.life_error):
+        text += f" Their middle life was {rehearsal.life_ratio:.2f} times the true one."
+    return text

@@ -1,0 +1,71 @@
+"""The printed sheets of a plan, and the rows of its run table."""
+
+from collections.abc import Iterator
+
+from fadelab.model.states import INKS
+from fadelab.model.target import sample_name
+from fadelab.model.units import UNIT_WORDS, convert_time
+from fadelab.planning.request import Plan
+from fadelab.planning.review import Review, plainest_unit
+from fadelab.planning.space import dew_point_c
+from fadelab.planning.unknowns import states_reached
+
+FILE_NAMES = ("protocol.pdf", "target.tif", "run-table.csv")
+
+
+def sheet_name(run: int, copy: int, reading: int = 0) -> str:
+    """`R2-1` is the first sheet of run 2. In a destructive test, `R2-1-3` is the one taken out at reading 3."""
+    return f"R{run}-{copy}-{reading}" if reading else f"R{run}-{copy}"
+
+
+def inks_of(states: tuple[str, ...]) -> str:
+    return "".join(ink for ink in INKS if ink in "".join(states))
+
+
+def sheets(review: Review) -> Iterator[tuple[int, str, tuple[float, ...]]]:
+    """Each sheet's run from 0, its name, and when it is read after time 0."""
+    for k, run in enumerate(review.plan.runs):
+        for copy in range(1, run.samples + 1):
+            if review.plan.request.options.destructive:
+                yield from (
+                    (k, sheet_name(k + 1, copy, n), (time,)) for n, time in enumerate(run.times, start=1)
+                )
+            else:
+                yield k, sheet_name(k + 1, copy), run.times
+
+
+def blank_table(review: Review) -> tuple[list[str], list[list[object]]]:
+    """Headings and rows, in the order in which the readings are taken, with a blank for each state's coverage."""
+    columns = states_reached(review.states)
+    headings = ["sample", f"time_{review.unit}", "temp_c", "rh_pct", "light_klux", "printed"]
+    readings = sorted(
+        ((run, time, sheet) for run, sheet, times in sheets(review) for time in (0.0, *times)),
+        key=lambda reading: reading[:2],
+    )
+    rows: list[list[object]] = [
+        [
+            sample_name(sheet, state),
+            review.shown(time),
+            *review.plan.runs[run].stress,
+            state,
+            *[None] * len(columns),
+        ]
+        for run, time, sheet in readings
+        for state in review.states
+    ]
+    return [*headings, *columns], rows
+
+
+def run_rows(plan: Plan, review: Review | None = None) -> tuple[list[str], list[list[object]]]:
+    """The plan as a table for people. With its review, the loss that each run should reach as well."""
+    unit = plainest_unit(plan)
+    headings = ["Run", "°C", "% RH", "klx", "Samples", "Dew °C", "Loss %", f"Read at ({UNIT_WORDS[unit]})"]
+    rows: list[list[object]] = []
+    for k, run in enumerate(plan.runs):
+        dew_point = round(float(dew_point_c(run.temp_c, run.rh_pct)))
+        loss = round(100 * (1 - float(review.curves[k, -1].min()))) if review else None
+        times = (convert_time(time, plan.request.profile.time_unit, unit) for time in run.times)
+        rows.append(
+            [k + 1, *run.stress, run.samples, dew_point, loss, ", ".join(f"{time:.5g}" for time in times)]
+        )
+    return headings, rows
