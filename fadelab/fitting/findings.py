@@ -119,7 +119,7 @@ def _energies(estimates: list[Estimate]) -> list[Estimate]:
 def _remedy(name: str, varied: bool) -> str:
     state, key = name.partition(".")[0], key_of(name)
     if stress := _STRESS_OF_KEY.get(key):
-        return f"{'a wider range of' if varied else 'a run that differs only in'} {stress}"
+        return f"a wider range of {stress}" if varied else f"a run at another {stress}, all else equal"
     if key in ("gamma", "lambda", "beta0"):
         return "readings at more times, from early until much of the ink has gone"
     if key == "dark":

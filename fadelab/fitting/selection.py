@@ -177,7 +177,7 @@ class Selector:
                 continue
             if self._allowed(candidate):
                 found.append(self._fit(candidate, found[-1] if value == "laws" and found else best))
-        return _plainest(found or [best], MARGIN)
+        return _plainest(found or [best], MARGIN, each=choice == "law")
 
     def _reconsider_stress(self, best: Solution) -> Solution:
         """The first choice was made with shared rates, whose misfit can hide the difference."""
@@ -214,8 +214,12 @@ class Selector:
         return best
 
 
-def _plainest(solutions: Sequence[Solution], margin: float) -> Solution:
-    """The first within `margin` of the lowest AIC."""
+def _plainest(solutions: Sequence[Solution], margin: float, each: bool = False) -> Solution:
+    """The first that no other beats by `margin`, or with `each` by that much for each parameter it adds to a law."""
     usable = [solution for solution in solutions if solution.converged] or list(solutions)
-    lowest = min(solution.aic for solution in usable)
-    return next((solution for solution in usable if solution.aic <= lowest + margin), usable[0])
+    best = usable[0]
+    for other in usable[1:]:
+        added = max(1, (other.parameters - best.parameters) // len(other.layout.laws)) if each else 1
+        if other.aic < best.aic - margin * added:
+            best = other
+    return best

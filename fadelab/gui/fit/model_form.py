@@ -1,0 +1,89 @@
+"""The choices of a fit, as the document has them."""
+
+from PySide6.QtWidgets import QCheckBox
+
+from fadelab.gui.document import PROFILE, RUN, Document
+from fadelab.gui.fit.keys import FIT_KEYS, change_options, current_options
+from fadelab.gui.widgets.controls import Choice, Form
+from fadelab.optics.builtin_inks import print_model_of
+
+_AUTOMATIC = {None: "From the data"}
+_CHOICES = {  # option: words, values, help
+    "law": (
+        "Time law",
+        {**_AUTOMATIC, "constant": "Constant rate", "power": "Power of time", "ageing": "Paper ageing"},
+        "Whether fading keeps its pace, speeds up or slows down, or also quickens as the paper ages.",
+    ),
+    "stress": (
+        "Stress law",
+        {**_AUTOMATIC, "dose": "Dose", "log-linear": "Log-linear", "none": "None"},
+        "Dose can be carried to gallery light. Log-linear only interpolates between chamber conditions.",
+    ),
+    "catalytic": (
+        "Overprints",
+        {**_AUTOMATIC, False: "Shared rates", True: "Own rates (catalytic)"},
+        "Whether an ink fades at another rate where it lies on other inks.",
+    ),
+    "clock": (
+        "Clock",
+        {**_AUTOMATIC, "print": "Age of the print", "state": "Time in each state"},
+        "Whether the time law starts afresh each time an overprint loses an ink.",
+    ),
+    "likelihood": (
+        "Likelihood",
+        {**_AUTOMATIC, "exact": "Exact", "independent": "Independent"},
+        "Exact allows for repeated readings of one specimen. Independent is right only if each is read once.",
+    ),
+    "errors": (
+        "Errors",
+        {"normal": "Normal", "lognormal": "Lognormal"},
+        "Lognormal errors are a share of the reading, rather than of one size for all.",
+    ),
+}
+_SWITCHES = {
+    "interactions": ("Stress interactions", "All eight terms of the log-linear law."),
+    "rig_effects": ("Rig effects", "Each rig, or else each chamber setting, runs a little faster or slower."),
+    "day_effects": ("Measuring-day effects", "Readings taken together share an offset."),
+}
+
+
+class ModelForm(Form):
+    def __init__(self, document: Document) -> None:
+        super().__init__("Model")
+        self._document = document
+        self.choices: dict[str, Choice] = {}
+        self.switches: dict[str, QCheckBox] = {}
+        for name, (words, values, tip) in _CHOICES.items():
+            self.choices[name] = choice = Choice(values)
+            choice.setToolTip(tip)
+            choice.chosen.connect(lambda value, name=name: self._set(name, value))
+            self.add((words, choice))
+        self.inks = Choice({False: "First readings", True: "Print type in use"})
+        self.inks.setToolTip("Where the spectra of the inks and the paper come from.")
+        self.inks.chosen.connect(self._set_inks)
+        self.add(("Inks from", self.inks))
+        for name, (words, tip) in _SWITCHES.items():
+            self.switches[name] = switch = QCheckBox(words)
+            switch.setToolTip(tip)
+            switch.clicked.connect(lambda checked, name=name: self._set(name, checked))
+            self.add(switch)
+        document.watch(self._show, *FIT_KEYS)
+        self._show()
+
+    def _set(self, name: str, value: object) -> None:
+        if getattr(current_options(self._document), name) != value:
+            change_options(self._document, "Change the fit's model", **{name: value})
+
+    def _set_inks(self, from_profile: bool) -> None:
+        profile = self._document[PROFILE]
+        self._set("print_model", print_model_of(profile) if from_profile and profile else None)
+
+    def _show(self) -> None:
+        options, run = current_options(self._document), self._document[RUN]
+        for name, choice in self.choices.items():
+            choice.set_value(getattr(options, name))
+        for name, switch in self.switches.items():
+            switch.setChecked(getattr(options, name))
+        self.switches["interactions"].setEnabled(options.stress in (None, "log-linear"))
+        self.inks.set_value(options.print_model is not None)
+        self.rows.setRowVisible(self.inks, run is not None and run.kind in ("spectra", "lab"))

@@ -1,0 +1,138 @@
+"""The table of parameters, where they are also fixed, tied and bounded; and the models that were compared."""
+
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit
+
+from fadelab.errors import InputError
+from fadelab.fitting import wording
+from fadelab.fitting.options import Constraint
+from fadelab.fitting.result import FitResult
+from fadelab.gui.document import RUN
+from fadelab.gui.fit.curves_tab import basis_word
+from fadelab.gui.fit.keys import FIT_KEYS, RECORD, change_options, current_options, current_record
+from fadelab.gui.widgets.controls import Choice, button, label, parse_number, row
+from fadelab.gui.widgets.table import Table
+from fadelab.gui.workspace import Context, Workspace
+
+_ACTIONS = {"fix": "Fix at", "bound": "Keep between", "tie": "Tie to"}
+
+
+def _notes(result: FitResult) -> list[str]:
+    return [basis_word(result), wording.describe(result.choices), *result.warnings]
+
+
+def _rule_words(rule: Constraint) -> str:
+    if rule.fixed is not None or rule.tied_to:
+        return f"{rule.name} = {rule.tied_to or format(rule.fixed, 'g')}"
+    low, high = ("" if limit is None else f"{limit:g}" for limit in (rule.low, rule.high))
+    return " ≤ ".join(filter(None, (low, rule.name, high)))
+
+
+class ParametersTab(Workspace):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.table = Table("parameters")
+        self.table.horizontalHeader().setStretchLastSection(True)
+        self.table.row_chosen.connect(self._picked)
+        self.name, self.first, self.second = QLineEdit(), QLineEdit(), QLineEdit()
+        self.name.setPlaceholderText("Parameter, such as M.M.gamma or *.gamma")
+        self.second.setPlaceholderText("highest")
+        self.action = Choice(_ACTIONS)
+        self.action.chosen.connect(lambda _: self._ask())
+        for field, words in ((self.name, "Parameter"), (self.first, "Value"), (self.second, "Highest value")):
+            field.setAccessibleName(words)
+            field.returnPressed.connect(self.apply)
+        self.action.setAccessibleName("Constraint")
+        self.name.setMinimumWidth(290)
+        self.rules = label(muted=True)
+        self.free_all = button(
+            "Free All", lambda: change_options(self.document, "Free all parameters", constraints=())
+        )
+        buttons = button("Apply", self.apply), button("Free", self.free, "Remove this parameter's constraint")
+        self.body.addWidget(self.table, 1)
+        self.body.addWidget(row(self.name, self.action, self.first, self.second, *buttons, self.free_all))
+        self.body.addWidget(self.rules)
+        self._ask()
+        self.follow(self._list, RUN, RECORD)
+        self.follow(self._list_rules, *FIT_KEYS)
+
+    def _ask(self) -> None:
+        self.first.setPlaceholderText(
+            {"fix": "value", "bound": "lowest", "tie": "other parameter"}[self.action.value()]
+        )
+        self.second.setVisible(self.action.value() == "bound")
+
+    def _picked(self, number: int) -> None:
+        self.name.setText(str(self.table.cells.rows[number][0]))
+
+    def _others(self) -> tuple[Constraint, ...]:
+        return tuple(
+            rule
+            for rule in current_options(self.document).constraints
+            if rule.name != self.name.text().strip()
+        )
+
+    def apply(self) -> None:
+        try:
+            rule = self._typed()
+        except InputError as error:
+            self.banner.error(str(error))
+            return
+        self.banner.clear()
+        change_options(self.document, f"Constrain {rule.name}", constraints=(*self._others(), rule))
+
+    def free(self) -> None:
+        if self._others() != current_options(self.document).constraints:
+            change_options(self.document, f"Free {self.name.text().strip()}", constraints=self._others())
+
+    def _typed(self) -> Constraint:
+        name, first, second = (field.text().strip() for field in (self.name, self.first, self.second))
+        action = self.action.value()
+        typed = [first, second] if action == "bound" else [first]
+        if not name or not any(typed):
+            raise InputError("Pick a parameter in the table, or type its name, and fill in what follows it.")
+        if action == "tie":
+            return Constraint(name, tied_to=first)
+        if unread := [text for text in typed if text and parse_number(text) is None]:
+            raise InputError(f"{unread[0]!r} is not a number; write it like 0.5 or 3e-4.")
+        if action == "fix":
+            return Constraint(name, fixed=parse_number(first))
+        return Constraint(name, low=parse_number(first), high=parse_number(second))
+
+    def _list(self) -> None:
+        run, record = self.document[RUN], current_record(self.document)
+        self.table.inputs = [run.source] if run else []
+        rows, notes = (wording.parameter_rows(record.result), _notes(record.result)) if record else ([], [])
+        self.table.set_rows(wording.PARAMETER_HEADINGS, rows, notes)
+
+    def _list_rules(self) -> None:
+        rules = current_options(self.document).constraints
+        self.free_all.setEnabled(bool(rules))
+        self.rules.setText(f"Constraints: {';  '.join(map(_rule_words, rules)) or 'none'}"[:400])
+
+
+class ModelsTab(Workspace):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.table, self.notes = Table("models"), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.notes.setAccessibleName("Notes on the fit")
+        self.table.horizontalHeader().setStretchLastSection(True)
+        about = "A lower AIC is better. A richer model is chosen only when it wins clearly, since chance alone favours it."
+        self.body.addWidget(label(about, muted=True))
+        self.body.addWidget(self.table, 1)
+        self.body.addWidget(self.notes, 1)
+        self.follow(self._list, RUN, RECORD)
+
+    def _list(self) -> None:
+        run, record = self.document[RUN], current_record(self.document)
+        if run is None or record is None:
+            self.table.set_rows((), ())
+            self.notes.clear()
+            return
+        result = record.result
+        self.table.inputs = [run.source]
+        formats = {"AIC": ".1f", "ΔAIC": ".1f"}
+        self.table.set_rows(
+            wording.MODEL_HEADINGS, wording.model_rows(result), _notes(result), formats=formats
+        )
+        notes = filter(None, (wording.catalytic_verdict(result), *result.warnings))
+        self.notes.setPlainText("\n".join(f"• {note}" for note in notes) or "No notes.")

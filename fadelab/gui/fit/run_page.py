@@ -1,0 +1,238 @@
+"""The Test run page: load a run, fit it, check the fit, and use the profile."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QMenu, QPushButton, QTabWidget
+
+from fadelab.files.profile import save_profile
+from fadelab.files.run_table import read_run
+from fadelab.fitting.options import FitOptions
+from fadelab.fitting.result import FitResult
+from fadelab.fitting.wording import catalytic_verdict, describe
+from fadelab.gui.document import RUN
+from fadelab.gui.fit.checks import ArrheniusTab, ColoursTab, ResidualsTab
+from fadelab.gui.fit.curves_tab import CurvesTab
+from fadelab.gui.fit.keys import (
+    FIT_KEYS,
+    OPTIONS,
+    RECORD,
+    FitRecord,
+    change_options,
+    current_options,
+    current_record,
+    fingerprint,
+)
+from fadelab.gui.fit.model_form import ModelForm
+from fadelab.gui.fit.parameters_tab import ModelsTab, ParametersTab
+from fadelab.gui.measure.import_dialog import MEASUREMENT_FILTER, import_run
+from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.controls import Form, button, column, label, row, side_panel
+from fadelab.gui.widgets.messages import BasisNote, EmptyState
+from fadelab.gui.widgets.saving import save_in_background
+from fadelab.gui.workspace import Context, Workspace
+from fadelab.model.basis import Basis
+from fadelab.model.run import Run
+from fadelab.model.units import format_time
+from fadelab.paths import RESOURCES
+from fadelab.progress import Progress
+
+EXAMPLES = {
+    "Chamber test of three inks": "chamber-test.csv",
+    "Spectra in one light cabinet": "light-cabinet-spectra.csv",
+    "Overprints that fade faster": "overprints.csv",
+    "Five rigs that disagree": "five-rigs.csv",
+}
+_KINDS = {"coverage": "coverages", "spectra": "spectra", "lab": "Lab values", "density": "densities"}
+_MOST_NOTES = 2
+
+
+class RunPage(Workspace):
+    file_filter = MEASUREMENT_FILTER
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._fitting: str | None = None
+        """The fingerprint of the run that is being fitted."""
+        self.empty = EmptyState(
+            "Drop a test run here",
+            "A table with one row per reading: sample, time and the reading, which may be coverages, a spectrum, Lab "
+            "or density. Add temp_c, rh_pct and light_klux to fit a stress law. Photos of patches go to Measure first.",
+            (("Open Run…", self.ask_open), ("Try a Simulated Example", self.open_example)),
+        )
+        self.about, self.form = label(), ModelForm(self.document)
+        self.fit_button = button("&Fit", self.fit, "Fit the model to the run (Ctrl+Return)", primary=True)
+        self.addAction("Fit", QKeySequence("Ctrl+Return")).triggered.connect(lambda: self.fit())
+        self.cancel_button = button("Cancel", lambda: self.cancel("fit"))
+        self.use_button = button(
+            "&Use in Preview", self.use_in_preview, "Make this the print type everywhere", True
+        )
+        self.save_button = button("Save Profile…", self.ask_save)
+        self.offer_button = button("Fit with These Effects", self.accept_offer)
+        self.headline, self.basis = label(bold=True), BasisNote()
+        self.curves, self.residuals = CurvesTab(context), ResidualsTab(context)
+        self.colours, self.arrhenius = ColoursTab(context), ArrheniusTab(context)
+        self.parameters, self.models = ParametersTab(context), ModelsTab(context)
+        self.tabs = QTabWidget()
+        for tab, title in (
+            (self.curves, "Curves"),
+            (self.residuals, "Residuals"),
+            (self.colours, "Colours"),
+            (self.arrhenius, "Arrhenius"),
+            (self.parameters, "Parameters"),
+            (self.models, "Models and notes"),
+        ):
+            self.tabs.addTab(tab, title)
+        run_form = Form("Run", self.about, row(button("Open…", self.ask_open), self._examples_button()))
+        controls = column(
+            side_panel(run_form, self.form, width=290), row(self.fit_button, self.cancel_button)
+        )
+        controls.setFixedWidth(290)
+        top = row(self.headline, self.offer_button, self.save_button, self.use_button)
+        top.layout().setStretch(0, 1)  # type: ignore[union-attr]
+        results = column(top, self.basis, self.tabs)
+        results.layout().setStretch(2, 1)  # type: ignore[union-attr]
+        self.content = row(controls, results)
+        self.content.hide()
+        self.body.addWidget(self.empty, 1)
+        self.body.addWidget(self.content, 1)
+        self.follow(self._show, *FIT_KEYS)
+
+    def _examples_button(self) -> QPushButton:
+        made, menu = QPushButton("Examples"), QMenu(self)
+        for words, name in EXAMPLES.items():
+            menu.addAction(f"{words} (simulated)").triggered.connect(
+                lambda _=False, name=name: self.open_example(name)
+            )
+        made.setMenu(menu)
+        return made
+
+    @property
+    def result(self) -> FitResult | None:
+        """The fit, if it is of the present run with the present options."""
+        record = current_record(self.document)
+        return record.result if record and record.options == current_options(self.document) else None
+
+    def ask_open(self) -> None:
+        if paths := dialogs.ask_open(self, "Open Run", self.file_filter):
+            self.open_files(paths)
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        def loaded(run: Run) -> None:
+            self._load(run)
+            self.context.window.note_recent(paths[0])
+
+        import_run(self, paths, loaded)
+
+    def open_example(self, name: str = "chamber-test.csv") -> None:
+        def loaded(run: Run) -> None:
+            self._load(run)
+            self.fit()
+
+        self.run(f"Reading {name}", lambda progress: read_run(RESOURCES / "examples" / name), loaded, "open")
+
+    def _load(self, run: Run) -> None:
+        self.banner.clear()
+        self.document.edit(f"Open {run.name}", {RUN: run, OPTIONS: FitOptions(), RECORD: None})
+        self.tabs.setCurrentWidget(self.curves)
+
+    def fit(self) -> None:
+        run, options = self.document[RUN], current_options(self.document)
+        if run is None:
+            return
+
+        def work(progress: Progress) -> FitResult:
+            from fadelab.tasks.fitting import fit_with_checks
+
+            return fit_with_checks(run, options, progress)
+
+        def keep(record: FitRecord | None) -> None:
+            now = self.document[RUN]
+            if now and fingerprint(now) == fingerprint(run) and (record or self.document[RECORD]):
+                self.document.set(RECORD, record, "Fit")
+
+        def failed(message: str) -> None:
+            keep(None)
+            self.banner.error(f"No profile: {message}")
+
+        def ended() -> None:
+            self._fitting = None
+            self._show()
+
+        self.banner.clear()
+        self._fitting = fingerprint(run)
+        self.run(
+            f"Fitting {run.name}",
+            work,
+            lambda result: keep(FitRecord(fingerprint(run), options, result)),
+            "fit",
+            ended,
+            failed,
+        )
+        self._show()
+
+    def accept_offer(self) -> None:
+        if result := self.result:
+            effects = {f"{name}_effects": True for name in result.offered_effects}
+            change_options(self.document, "Add rig or day effects", **effects)
+            self.fit()
+
+    def use_in_preview(self) -> None:
+        if result := self.result:
+            self.document.use_profile(result.profile, "Use the fitted profile")
+            self.context.window.show_workspace("preview")
+
+    def ask_save(self) -> None:
+        result, run = self.result, self.document[RUN]
+        if result is None or run is None:
+            return
+        if path := dialogs.ask_save(self, "Save Profile", f"{result.profile.name}.toml", "Profile (*.toml)"):
+            save_in_background(self, path, lambda: save_profile(result.profile, path, [run.source]))
+
+    def _show(self) -> None:
+        run, record, result = self.document[RUN], current_record(self.document), self.result
+        if self._fitting and (run is None or fingerprint(run) != self._fitting):
+            self.cancel("fit")
+        self.empty.setVisible(run is None)
+        self.content.setVisible(run is not None)
+        if run is None:
+            return
+        self.about.setText(_about(run, len(current_options(self.document).excluded)))
+        self.cancel_button.setVisible(self._fitting is not None)
+        self.use_button.setEnabled(result is not None)
+        self.save_button.setEnabled(result is not None)
+        self.offer_button.setVisible(result is not None and bool(result.offered_effects))
+        if self._fitting:
+            self.headline.setText("Fitting…")
+        elif result:
+            self.headline.setText(describe(result.choices))
+        elif record:
+            self.headline.setText(
+                "Out of date: the model or the readings have changed since this fit. Press Fit."
+            )
+        else:
+            self.headline.setText("Not fitted yet. Look over the readings, then press Fit.")
+        self.basis.set_basis(_basis(record.result) if record else None)
+        for tab in (self.residuals, self.arrhenius, self.models):
+            self.tabs.setTabEnabled(self.tabs.indexOf(tab), record is not None)
+
+
+def _about(run: Run, excluded: int) -> str:
+    duration = (
+        format_time(float(run.time.max()), run.time_unit)
+        if run.time_unit
+        else f"{run.time.max():g} (no unit)"
+    )
+    kind = _KINDS.get(run.kind, "readings")
+    words = f"{run.name[:80]}{' (simulated)' * run.simulated}\n{len(run):,} {kind} over {duration}"
+    return f"{words}; {excluded} excluded" if excluded else words
+
+
+def _basis(result: FitResult) -> Basis:
+    notes = [*result.warnings, *filter(None, [catalytic_verdict(result)])]
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES - 1 :] = [
+            f"{notes[_MOST_NOTES - 1]} ({len(notes) - _MOST_NOTES} more under Models and notes.)"
+        ]
+    return Basis(result.profile.basis, tuple(note[:320] for note in notes))
