@@ -45,7 +45,8 @@ def read_image_series(
     files = image_files(paths)
     if times is not None and len(times) != len(files):
         raise InputError(f"there are {len(files)} images but {len(times)} times; give one time per image")
-    scans, notes = [], []
+    scans: list[Scan] = []
+    notes: list[str] = []
     for k, path in enumerate(files):
         whole = read_image(path, part(progress, k / len(files), (k + 1) / len(files)))
         if min(whole.height, whole.width) < _LEAST_SIDE:

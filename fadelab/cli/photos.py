@@ -1,0 +1,143 @@
+"""`fadelab photos`: ink coverages from photos of test patches."""
+
+import argparse
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fadelab.cli.outcome import Outcome, text_table
+from fadelab.cli.series_options import add_series, chosen_series
+from fadelab.errors import InputError, UnsupportedAnswerError
+from fadelab.files.atomic import check_output
+from fadelab.files.profile import load_profile
+from fadelab.files.run_table import read_run, write_run
+from fadelab.model.patch_photos import PatchGrid, PatchReadings, patch_label
+from fadelab.model.scan import Scan
+from fadelab.model.states import INKS, STATES, ink_coverages
+from fadelab.model.target import sample_name
+from fadelab.model.units import UNIT_WORDS
+from fadelab.optics.patch_grid import whole_frame
+from fadelab.tasks.patch_photos import measure_patches, readings_basis
+from fadelab.tasks.patch_run import joined, readings_run
+from fadelab.tasks.patch_views import PAPER, locate_grid
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_series(parser)
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="RUN", help="the run table to write (.csv, .xlsx)"
+    )
+    parser.add_argument("--append", action="store_true", help="add this sheet to the run table, if it exists")
+    parser.add_argument(
+        "--readings", choices=("coverage", "lab"), default="coverage", help="what the table holds"
+    )
+    parser.add_argument("--profile", metavar="P", help="a profile whose print model describes the inks")
+    parser.add_argument(
+        "--grid", metavar="ROWSxCOLUMNS", help="instead of finding the grid; 1x1 for one patch"
+    )
+    parser.add_argument(
+        "--corners",
+        metavar="X,Y,…",
+        help="the four outer corners of --grid in the earliest photo, clockwise from the first patch's",
+    )
+    parser.add_argument(
+        "--printed",
+        metavar="W,C100,CM,…",
+        help="each patch's inks, row by row; 100 marks a solid, ? an unknown",
+    )
+    parser.add_argument(
+        "--reference",
+        default=PAPER,
+        metavar="PATCH",
+        help="what to correct exposure on: paper (default), a patch that does not age, or none",
+    )
+    sheet = parser.add_argument_group("the sheet", "These go into the run table.")
+    sheet.add_argument("--sheet", default="", metavar="NAME", help="starts the name of each sample")
+    sheet.add_argument("--temp", type=float, metavar="°C", help="the temperature of its test")
+    sheet.add_argument("--rh", type=float, metavar="PCT", help="the relative humidity")
+    sheet.add_argument("--klux", type=float, help="the light level")
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    if args.append and not (args.output and args.sheet):
+        raise InputError("--append needs the run table (-o) and the name of this sheet (--sheet)")
+    if args.output:
+        check_output(args.output, [*args.images, args.profile])
+    model = load_profile(args.profile).print_model if args.profile else None
+    series = chosen_series(args)
+    grid = _grid(args, series.scans[0])
+    readings = measure_patches(series, grid, model, args.reference)
+    basis = readings_basis(readings)
+    summary = _summary(readings, grid, basis.kind)
+    if args.output:
+        table = readings_run(readings, args.readings, args.sheet, args.temp, args.rh, args.klux)
+        if args.append and args.output.exists():
+            table = joined(read_run(args.output), table)
+        write_run(table, args.output, [*series.sources, args.profile])
+        summary += f"\nWrote {len(table)} readings to {args.output}"
+    patches = [
+        {
+            "sample": sample_name(args.sheet, name),
+            "printed": readings.printed[k],
+            "method": readings.methods[k],
+            "lab": readings.lab[:, k],
+            "inks": dict(zip(INKS, ink_coverages(readings.states[:, k]).T, strict=True)),
+            "states": dict(zip(STATES, readings.states[:, k].T, strict=True)),
+            "sigma": dict(zip(STATES, readings.sigma[:, k].T, strict=True)),
+        }
+        for k, name in enumerate(readings.names)
+    ]
+    data = {"basis": basis.kind, "unit": readings.time_unit, "times": readings.times, "patches": patches}
+    return Outcome(data, summary, basis.warnings)
+
+
+def _grid(args: argparse.Namespace, scan: Scan) -> PatchGrid:
+    if args.grid is None and args.corners:
+        raise InputError("--corners needs --grid, such as --grid 3x4")
+    if args.grid is None:
+        grid = locate_grid(scan)
+        if grid is None:
+            raise UnsupportedAnswerError(
+                f"no grid of patches was found in {scan.name}. Give --grid and --corners, or draw it in the window."
+            )
+    elif size := re.fullmatch(r"(\d{1,4})\s*[x×]\s*(\d{1,4})", args.grid.strip().lower()):
+        grid = whole_frame(scan.pixels.shape, int(size[1]), int(size[2]))
+    else:
+        raise InputError(f"--grid: cannot read {args.grid!r}; write rows and columns, such as 3x4")
+    if args.corners:
+        try:
+            corners = np.array([float(number) for number in args.corners.split(",")]).reshape(4, 2)
+        except ValueError:
+            corners = np.full((4, 2), np.nan)
+        if not np.all(np.abs(corners) < 1e6):
+            raise InputError("--corners needs eight numbers: x and y of four corners, in pixels")
+        grid = replace(grid, corners=corners / scan.reduction)
+    if args.printed is None:
+        return grid
+    return replace(grid, labels=tuple(map(patch_label, args.printed.split(","))), target_inks="")
+
+
+def _summary(readings: PatchReadings, grid: PatchGrid, basis: str) -> str:
+    inks = ink_coverages(readings.states)
+    shown = [k for k, ink in enumerate(INKS) if any(ink in printed for printed in readings.printed)]
+    rows = [
+        [name, readings.printed[k], readings.methods[k], float(time)]
+        + ["?" if np.isnan(value) else f"{value:.3f}" for value in inks[photo, k, shown]]
+        for k, name in enumerate(readings.names)
+        for photo, time in enumerate(readings.times)
+    ]
+    headings = [
+        "Patch",
+        "Printed",
+        "From",
+        UNIT_WORDS[readings.time_unit].capitalize(),
+        *(INKS[k] for k in shown),
+    ]
+    found = (
+        f"FadeLab's {grid.target_inks} target"
+        if grid.target_inks
+        else f"A grid of {grid.rows} × {grid.columns}"
+    )
+    return f"{found}. Ink coverages ({basis}):\n{text_table(headings, rows)}"
