@@ -25,7 +25,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files", type=Path, nargs="+", metavar="FILE", help="spectra, Lab values or densities"
     )
-    parser.add_argument("--profile", required=True, metavar="P", help="the profile whose print model to use")
+    inks = parser.add_mutually_exclusive_group(required=True)
+    inks.add_argument("--profile", metavar="P", help="the profile whose print model to use")
+    inks.add_argument(
+        "--own-inks", action="store_true", help="take the inks from the patches' first readings"
+    )
     parser.add_argument(
         "--mode",
         choices=MODES,
@@ -55,10 +59,12 @@ def run(args: argparse.Namespace) -> Outcome:
             raise InputError(f"{path}: a table is saved as .csv, .tsv or .xlsx")
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise InputError(f"-o and --run both name {args.output}; give each its own file")
-    profile = load_profile(args.profile)
+    profile = None if args.own_inks else load_profile(args.profile)
     measurements = read_measurements(args.files, chosen_reading(args))
     coverages = find_coverages(
-        measurements, profile, CoverageOptions(args.mode, args.printed, args.status, not args.no_paper)
+        measurements,
+        profile,
+        CoverageOptions(args.mode, args.printed, args.status, not args.no_paper, args.own_inks),
     )
     basis, warnings = coverages.basis, list(coverages.basis.warnings)
     columns = patch_columns(measurements, coverages, "first" if is_series(measurements) else "model")
@@ -109,4 +115,5 @@ def _patch(measurements: Measurements, found: Inversion, row: int) -> dict[str, 
         "ink_sigma": dict(zip(INKS, found.ink_sigma[row].tolist(), strict=True)),
         "ambiguous": [state for state, flagged in zip(STATES, found.ambiguous[row], strict=True) if flagged],
         "sufficient": found.sufficient[row],
+        "poor": found.poor[row],
     }

@@ -49,14 +49,15 @@ def characterize(
     core = fit_core(patches, part(progress, 0, 0.1))
     patches = _discounting_misreads(patches, core)
     core = fit_core(patches, part(progress, 0.1, 0.15), fit_core(patches, lambda _: progress(0.1), core))
-    estimated, warnings = _missing_solids(patches, core)
+    estimated, assumed = _missing_solids(patches, core)
     smoothing = choose_smoothing(patches, core, part(progress, 0.15, 0.4)) if corrected else None
     predicted = _cross_validate(patches, core, smoothing, part(progress, 0.4, 1))
     bands = patches.wavelengths_nm
     held_out = delta_e00(spectra_to_lab(predicted, bands), spectra_to_lab(patches.reflectance, bands))
     misses = (np.sqrt(predicted) - np.sqrt(patches.reflectance))[~patches.solid & (patches.weight == 1)]
     error = float(np.sqrt(np.mean(misses**2))) if misses.size else _UNTESTED_ERROR
-    warnings += _cautions(patches, core, held_out)
+    error = max(error, _UNTESTED_ERROR / 2) if assumed else error
+    warnings = _solid_notes(estimated, assumed) + _cautions(patches, core, held_out)
     spectral = chart.reflectance is not None
     if not spectral:
         warnings.append(
@@ -66,7 +67,7 @@ def characterize(
     model = _print_model(patches, core, smoothing).changed(
         name=name, spectral=spectral, error=round(error, 5)
     )
-    return Characterization(model, held_out, estimated, tuple(warnings))
+    return Characterization(model, held_out, (*estimated, *assumed), tuple(warnings))
 
 
 def predict_chart(model: PrintModel, chart: Chart) -> Array:
@@ -138,8 +139,11 @@ def _print_model(patches: Patches, core: Core, smoothing: Smoothing | None) -> P
     )
 
 
-def _missing_solids(patches: Patches, core: Core) -> tuple[tuple[str, ...], list[str]]:
-    """A primary's support is the number of solids that would pin it down as well as the halftones do."""
+def _missing_solids(patches: Patches, core: Core) -> tuple[list[str], list[str]]:
+    """The primaries that the halftones reveal, and those that they do not.
+
+    A primary's support is the number of solids that would pin it down as well as the halftones do.
+    """
     missing = np.flatnonzero(missing_states(patches))
     shares = demichel(core.coverages(patches.nominal))[:, missing]
     support = 1 / np.diag(np.linalg.inv(shares.T @ shares + 0.01 * np.eye(len(missing))))
@@ -150,15 +154,19 @@ def _missing_solids(patches: Patches, core: Core) -> tuple[tuple[str, ...], list
             f"the chart's {len(patches.nominal):,} patches do not show the colour of {', '.join(needed)}; "
             "measure the bare paper and a solid patch of each ink with it"
         )
-    warnings = []
-    if seen := [name for name in names if name not in unseen]:
-        warnings.append(f"Not printed as solids, so estimated from the halftones: {', '.join(seen)}.")
-    if unseen:
-        warnings.append(
-            f"Hardly or never printed, so assumed from the single inks: {', '.join(unseen)}. "
-            "The held-out error does not cover colours that rest on these."
+    return [name for name in names if name not in unseen], unseen
+
+
+def _solid_notes(estimated: list[str], assumed: list[str]) -> list[str]:
+    notes = []
+    if estimated:
+        notes.append(f"Not printed as solids, so estimated from the halftones: {', '.join(estimated)}.")
+    if assumed:
+        notes.append(
+            f"Hardly or never printed, so assumed from the single inks: {', '.join(assumed)}. "
+            "These can be several ΔE00 out, which the held-out error does not show."
         )
-    return tuple(names), warnings
+    return notes
 
 
 def _cautions(patches: Patches, core: Core, held_out: Array) -> list[str]:

@@ -12,7 +12,8 @@ from fadelab.optics.ink_polynomial import InkPolynomial, demichel_slopes
 from fadelab.optics.readings import Instrument
 
 _STARTS = np.array(list(itertools.product((0, 0.35, 0.7, 1), repeat=len(INKS))))
-_NEARLY_BLACK, _SECOND_START = 0.9, np.array([0.9, 0.9, 0.9, 0.75])
+_HEAVY_BLACK, _NEARLY_SOLID = 0.6, 0.9
+_MOSTLY_COLOURS, _MOSTLY_BLACK = (0.9, 0.9, 0.9, 0.75), (0.3, 0.3, 0.3, 0.95)
 _WHOLE_STEPS, _MOST_STEPS = 6, 60
 _SETTLED = 1e-6
 """A patch is done when a step promises less than this share of its squared residual."""
@@ -67,15 +68,17 @@ class CoverageSearch:
     def solve(self, values: Array, read: Array, printed: Array, paper: Array) -> Array:
         """The unknowns of least squared residual.
 
-        `read` is 1 for each value that was measured; elsewhere both it and `values` are 0. Nearly solid black
-        hides the other inks and can trap the search, so such patches get a second start.
+        `read` is 1 for each value that was measured; elsewhere both it and `values` are 0. Heavy black hides
+        the other inks and can trap the search, so such patches get a second start, from the other side.
         """
         allowed = self.allowed(printed)
         unknowns, cost = self._descend(self._start(values, read, printed), values, read, allowed, paper)
         if not self.independent:
             return unknowns / unknowns.sum(axis=1, keepdims=True)
-        if len(dark := np.flatnonzero(unknowns[:, -1] > _NEARLY_BLACK)):
-            start = _SECOND_START * allowed[dark]
+        if len(dark := np.flatnonzero(unknowns[:, -1] > _HEAVY_BLACK)):
+            start = (
+                np.where(unknowns[dark, -1:] > _NEARLY_SOLID, _MOSTLY_COLOURS, _MOSTLY_BLACK) * allowed[dark]
+            )
             second, second_cost = self._descend(start, values[dark], read[dark], allowed[dark], paper[dark])
             lower = second_cost < cost[dark]
             unknowns[dark[lower]] = second[lower]

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fadelab.errors import InputError, UnsupportedAnswerError
+from fadelab.fitting.amounts import first_rows, occasions
+from fadelab.fitting.colour import from_colours
 from fadelab.model.arrays import Array
 from fadelab.model.basis import Basis
 from fadelab.model.measurements import Measurements
@@ -30,13 +32,15 @@ class CoverageOptions:
     """Without a `mode`, it is `reachable` for spectra over time, and else `demichel`.
 
     `printed` names the inks of every patch, in place of what the file says. `status` is that of the file's
-    densities. With `paper`, the change of the bare-paper patches over time is not taken for ink.
+    densities. With `paper`, the change of the bare-paper patches over time is not taken for ink. With
+    `own_inks`, the print model is found from the patches' first readings, and not taken from the profile.
     """
 
     mode: Mode | None = None
     printed: str = ""
     status: Status = "T"
     paper: bool = True
+    own_inks: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,19 +55,18 @@ class Coverages:
 
 
 def find_coverages(
-    measurements: Measurements, profile: Profile, options: CoverageOptions, progress: Progress = silent
+    measurements: Measurements, profile: Profile | None, options: CoverageOptions, progress: Progress = silent
 ) -> Coverages:
-    model = profile.print_model or builtin_print_model().changed(dot_gain=())
-    notes = []
     with naming(measurements):
+        if options.printed:
+            measurements = replace(measurements, printed=(state_name(options.printed),) * len(measurements))
         readings = _readings(measurements, options)
+        model, notes = _print_model(measurements, profile, options, progress)
         spectral, series = readings.kind == "spectra" and model.spectral, is_series(measurements)
-        mode = options.mode or ("reachable" if spectral and series else "demichel")
+        mode = options.mode or ("reachable" if spectral and series and not options.own_inks else "demichel")
         # Spectra settle four inks by themselves, so the file's own ink values are not used as a hint.
         printed = measurements.printed if spectral and mode == "demichel" else measurements.inks_printed()
-        if options.printed:
-            printed = (state_name(options.printed),) * len(measurements)
-        elif printed is None and mode == "reachable":
+        if printed is None and mode == "reachable":
             printed = _inks_at_first(measurements, invert(model, readings, progress=part(progress, 0, 0.3)))
             notes.append(
                 "The file does not list the inks printed; they were found from each patch's first reading."
@@ -77,7 +80,12 @@ def find_coverages(
         inversion = invert(model, readings, mode, printed, part(progress, 0.3, 1))
     if series and mode == "demichel":
         notes.append("The dots are taken to stay independent, which catalytic fading would break.")
-    basis = _basis(measurements, profile, inversion, (*inversion.warnings, *notes, *measurements.warnings))
+    basis = _basis(
+        measurements,
+        None if options.own_inks else profile,
+        inversion,
+        (*inversion.warnings, *notes, *measurements.warnings),
+    )
     return Coverages(inversion, model, mode, known, basis)
 
 
@@ -85,13 +93,10 @@ def is_series(measurements: Measurements) -> bool:
     return measurements.time is not None and bool(np.ptp(measurements.time) > 0)
 
 
-def first_rows(measurements: Measurements) -> Array:
-    """For each row, the row of the same patch's earliest reading."""
+def timed(measurements: Measurements) -> Run:
+    """The readings as a run; without times, all are at time zero."""
     time = np.zeros(len(measurements)) if measurements.time is None else measurements.time
-    first: dict[str, int] = {}
-    for row in np.argsort(time, kind="stable").tolist():
-        first.setdefault(measurements.ids[row], row)
-    return np.array([first[patch] for patch in measurements.ids])
+    return replace(measurements, time=time).as_run()
 
 
 def coverage_run(measurements: Measurements, coverages: Coverages) -> Run:
@@ -104,8 +109,8 @@ def coverage_run(measurements: Measurements, coverages: Coverages) -> Run:
             "coverages. Use a print model fitted to a chart of this material, or fit the readings as they are."
         )
     notes = [*coverages.basis.warnings]
-    if not usable.all():
-        notes.append(f"Readings left out because their coverages are doubtful: {np.sum(~usable):,}.")
+    if not found.sufficient.all():
+        notes.append(f"Readings left out for having too few values: {np.sum(~found.sufficient):,}.")
     present = np.flatnonzero(np.any(found.states > 0, axis=0))
     return replace(
         run,
@@ -116,7 +121,7 @@ def coverage_run(measurements: Measurements, coverages: Coverages) -> Run:
         wavelengths_nm=None,
         printed=coverages.printed,
         warnings=tuple(notes),
-    ).rows(usable)
+    ).rows(found.sufficient)
 
 
 def _readings(measurements: Measurements, options: CoverageOptions) -> Readings:
@@ -128,14 +133,26 @@ def _readings(measurements: Measurements, options: CoverageOptions) -> Readings:
         return Readings("lab", measurements.lab)
     if measurements.density is None:
         raise InputError("it holds no spectra, Lab values or densities; export one of them")
-    printed = (
-        (state_name(options.printed),) * len(measurements) if options.printed else measurements.inks_printed()
-    )
+    printed = measurements.inks_printed()
     return density_readings(measurements.density, measurements.density_columns, printed, options.status)
 
 
+def _print_model(
+    measurements: Measurements, profile: Profile | None, options: CoverageOptions, progress: Progress
+) -> tuple[PrintModel, list[str]]:
+    """A profile without a print model takes ink values as coverages, so its stand-in has no dot gain."""
+    if profile and not options.own_inks:
+        return profile.print_model or builtin_print_model().changed(dot_gain=()), []
+    if measurements.reflectance is None and measurements.lab is None:
+        raise InputError("densities do not show the colours of the inks; use the print model of a profile")
+    own = from_colours(timed(measurements), np.ones(len(measurements), bool), None, lambda done: progress(0))
+    assert own.print_model is not None
+    first = "The inks were taken from the first readings: a coverage of 1 is the darkest patch of that ink."
+    return own.print_model, [first, *own.assumptions]
+
+
 def _inks_at_first(measurements: Measurements, independent: Inversion) -> tuple[str, ...]:
-    inked = independent.inks[first_rows(measurements)] > _TRACE
+    inked = independent.inks[first_rows(timed(measurements))] > _TRACE
     return tuple("".join(ink for ink, there in zip(INKS, row, strict=True) if there) or "W" for row in inked)
 
 
@@ -149,9 +166,7 @@ def _paper_change(
     spectra, bands, time = measurements.reflectance, measurements.wavelengths_nm, measurements.time
     if spectra is None or bands is None or time is None or printed is None:
         return None
-    stresses = (measurements.temp_c, measurements.rh_pct, measurements.light_klux)
-    columns = np.nan_to_num(np.column_stack([time, *(column for column in stresses if column is not None)]))
-    occasion = np.unique(columns, axis=0, return_inverse=True)[1]
+    occasion = occasions(measurements.as_run())
     bare = np.array(printed) == "W"
     counts = np.bincount(occasion[bare], minlength=occasion.max() + 1)
     if not counts.all():
@@ -163,16 +178,22 @@ def _paper_change(
     return (change @ interpolation(bands, model.wavelengths_nm))[occasion]
 
 
-def _basis(measurements: Measurements, profile: Profile, found: Inversion, notes: tuple[str, ...]) -> Basis:
+def _basis(
+    measurements: Measurements, profile: Profile | None, found: Inversion, notes: tuple[str, ...]
+) -> Basis:
     reasons = []
     if measurements.simulated:
         reasons.append("The readings are simulated.")
-    if profile.print_model in (None, builtin_print_model(), builtin_print_model("continuous-tone")):
+    if profile and profile.print_model in (
+        None,
+        builtin_print_model(),
+        builtin_print_model("continuous-tone"),
+    ):
         reasons.append(
             "The built-in inks stand in for those of this print. For coverages that can be trusted, fit a print "
-            "model to a chart of it."
+            "model to a chart of it, or take the inks from these patches."
         )
-    elif profile.provenance and profile.provenance.simulated:
+    elif profile and profile.provenance and profile.provenance.simulated:
         reasons.append("The profile rests on simulated data.")
     if reasons:
         return Basis("illustrative", (*reasons, *notes))

@@ -6,13 +6,14 @@ from typing import Any, Literal
 
 import numpy as np
 
+from fadelab.fitting.amounts import first_rows
 from fadelab.model.arrays import Array
 from fadelab.model.measurements import LAB_COLUMNS, Measurements
 from fadelab.model.states import INKS, STATES
 from fadelab.optics.colorimetry import delta_e00, delta_e76, spectra_to_lab
 from fadelab.optics.density import status_density
 from fadelab.optics.inversion import Inversion
-from fadelab.tasks.coverages import Coverages, first_rows
+from fadelab.tasks.coverages import Coverages, timed
 
 Group = Literal["patch", "colour", "density", "inks", "ink detail", "states", "verdict"]
 Reference = Literal["first", "model"] | int
@@ -35,6 +36,7 @@ class Rows(Sequence[list[object]]):
     def __init__(self, columns: Sequence[Column]) -> None:
         self._columns = columns
         self.headings = [column.heading for column in columns]
+        self.longest_name = max(map(len, columns[0].values))
         self.formats = {column.heading: column.spec for column in columns}
 
     def __len__(self) -> int:
@@ -84,7 +86,7 @@ def _colours(measurements: Measurements, coverages: Coverages | None, reference:
         return []
     columns = [Column("colour", name, values, ".2f") for name, values in zip(LAB_COLUMNS, lab.T, strict=True)]
     if reference != "model":
-        other = lab[first_rows(measurements) if reference == "first" else reference]
+        other = lab[first_rows(timed(measurements)) if reference == "first" else reference]
     elif coverages:
         other = modelled_lab(coverages)
     else:

@@ -1,0 +1,105 @@
+"""One patch in detail: its measured and modelled spectra, the residual, and its coverages."""
+
+import numpy as np
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from fadelab.gui.theme import FOREGROUND, INK_COLOURS, SERIES_COLOURS
+from fadelab.gui.widgets.plot import Plot
+from fadelab.model.arrays import Array
+from fadelab.model.measurements import Measurements
+from fadelab.model.states import INKS, STATES
+from fadelab.model.units import format_time
+from fadelab.tasks.coverages import Coverages
+
+_Z95 = 1.96
+_SURE, _UNSURE = SERIES_COLOURS[0], SERIES_COLOURS[1]
+
+
+class PatchPlots(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.spectra = Plot("Wavelength (nm)", "Reflectance")
+        self.residual = Plot("Wavelength (nm)", "Reflectance", legend=False)
+        self.inks = Plot("", "Coverage", legend=False)
+        self.states = Plot("", "Coverage", legend=False)
+        legend_above(self.spectra)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        for column, (plot, stretch) in enumerate(((self.spectra, 5), (self.residual, 4), (self.inks, 3))):
+            grid.addWidget(plot, 0, column)
+            grid.setColumnStretch(column, stretch)
+        grid.addWidget(self.states, 1, 0, 1, 3)
+        grid.setRowStretch(0, 3)
+        grid.setRowStretch(1, 2)
+        for plot in (self.inks, self.states):
+            plot.showGrid(x=False)
+            plot.setMouseEnabled(x=False)
+
+    def clear(self) -> None:
+        for plot in (self.spectra, self.residual, self.inks, self.states):
+            plot.reset()
+
+    def show_patch(self, measurements: Measurements, coverages: Coverages | None, row: int) -> None:
+        self.clear()
+        title = measurements.ids[row][:40]
+        if measurements.time is not None and measurements.time_unit:
+            title += f" at {format_time(measurements.time[row], measurements.time_unit)}"
+        self._show_spectra(measurements, coverages, row, f"Patch {title}")
+        if coverages is None or not coverages.inversion.sufficient[row]:
+            self.inks.set_title("Inks", "not known")
+            self.states.set_title("States", "not known")
+            return
+        found, note = coverages.inversion, coverages.basis.kind
+        if found.poor[row]:
+            note = "doubtful"
+        inks = [k for k, ink in enumerate(INKS) if ink in coverages.model.inks]
+        colours = [INK_COLOURS[INKS[k]].replace(FOREGROUND, SERIES_COLOURS[-1]) for k in inks]
+        _bars(self.inks, [INKS[k] for k in inks], found.inks[row, inks], found.ink_sigma[row, inks], colours)
+        self.inks.set_title("Inks", note)
+        states = [k for k, state in enumerate(STATES) if set(state) <= {*coverages.model.inks, "W"}]
+        unsure = found.ambiguous[row, states]
+        names = [STATES[k] + "?" * bool(flagged) for k, flagged in zip(states, unsure, strict=True)]
+        colours = [_UNSURE if flagged else _SURE for flagged in unsure]
+        _bars(self.states, names, found.states[row, states], found.state_sigma[row, states], colours)
+        key = "; ? marks those that the data cannot tell apart" if unsure.any() else ""
+        self.states.set_title(f"States, with 95 % intervals{key}", note)
+
+    def _show_spectra(
+        self, measurements: Measurements, coverages: Coverages | None, row: int, title: str
+    ) -> None:
+        self.spectra.set_title(title)
+        self.residual.set_title("Residual", "needs spectra and a model")
+        bands, spectra = measurements.wavelengths_nm, measurements.reflectance
+        if bands is not None and spectra is not None:
+            self.spectra.points(bands, spectra[row], "Measured", size=5)
+        if coverages and coverages.inversion.sufficient[row]:
+            model_bands, modelled = coverages.model.wavelengths_nm, coverages.inversion.reflectance[row]
+            self.spectra.curve(model_bands, modelled, "Modelled", colour=SERIES_COLOURS[1], width=1.5)
+            if bands is not None and spectra is not None:
+                self.residual.rule(y=0)
+                self.residual.curve(
+                    bands, spectra[row] - np.interp(bands, model_bands, modelled, np.nan, np.nan)
+                )
+                self.residual.set_title("Residual: measured − modelled")
+        highest = max((item.yData.max() for item in self.spectra.listDataItems()), default=1)
+        self.spectra.setYRange(0, 1.35 * highest, padding=0)
+
+
+def legend_above(plot: Plot) -> None:
+    """Two entries to a line, at the top; the caller leaves room for it above the curves."""
+    if plot.legend is not None:
+        plot.legend.setColumnCount(2)
+        plot.legend.setOffset((-1, 1))
+
+
+def _bars(plot: Plot, names: list[str], values: Array, sigma: Array, colours: list[str]) -> None:
+    places = np.arange(len(names))
+    for colour in dict.fromkeys(colours):
+        same = np.array(colours) == colour
+        plot.bars(places[same], values[same], 0.6, colour=colour)
+    low, high = (values - _Z95 * sigma).clip(0, 1), (values + _Z95 * sigma).clip(0, 1)
+    whiskers = np.column_stack([low, low, low, high, high, high, np.nan * low])
+    across = places[:, None] + np.array([-0.08, 0.08, 0, 0, -0.08, 0.08, 0])
+    plot.curve(across.ravel(), whiskers.ravel(), colour=FOREGROUND, width=1)
+    plot.getAxis("bottom").setTicks([list(enumerate(names))])
+    plot.setRange(xRange=(-0.6, len(names) - 0.4), yRange=(0, 1.04), padding=0)

@@ -1,0 +1,332 @@
+"""The Patches page: colours, densities and ink coverages of what an instrument measured."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QSplitter, QWidget
+
+from fadelab.errors import FadeLabError
+from fadelab.files.measurements import read_measurements
+from fadelab.files.run_table import write_run
+from fadelab.gui.document import PROFILE, RUN
+from fadelab.gui.fit.keys import OPTIONS as FIT_OPTIONS
+from fadelab.gui.measure.import_dialog import MEASUREMENT_FILTER, import_measurements
+from fadelab.gui.measure.keys import (
+    AGAINST_MODEL,
+    MODE,
+    OWN_INKS,
+    PAPER,
+    PATCHES,
+    PRINTED,
+    REFERENCE_ROW,
+    STATUS,
+)
+from fadelab.gui.measure.patch_plots import PatchPlots
+from fadelab.gui.measure.swatches import Swatches, show_rows
+from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.controls import Choice, Form, button, column, label, row, side_panel
+from fadelab.gui.widgets.messages import BasisNote, EmptyState
+from fadelab.gui.widgets.pickers import ProfilePicker
+from fadelab.gui.widgets.saving import save_in_background
+from fadelab.gui.widgets.table import Table
+from fadelab.gui.workspace import Context, Workspace
+from fadelab.model.measurements import Measurements
+from fadelab.model.profile import Profile
+from fadelab.model.run import Run
+from fadelab.model.states import STATES
+from fadelab.optics.builtin_inks import print_model_of
+from fadelab.paths import RESOURCES
+from fadelab.progress import Progress
+from fadelab.tasks.coverages import CoverageOptions, Coverages, coverage_run, find_coverages, is_series
+from fadelab.tasks.patch_table import Column, Reference, Rows, measured_lab, modelled_lab, patch_columns
+from fadelab.tasks.print_model import file_name
+
+EXAMPLE = RESOURCES / "examples" / "faded-patches.csv"
+
+_MODES = {
+    "demichel": "Independent dots",
+    "reachable": "Reachable states",
+    "all": "All states",
+}
+_VIEWS = {
+    "Summary": ("patch", "colour", "inks", "verdict"),
+    "Densities": ("patch", "density"),
+    "Inks": ("patch", "inks", "ink detail", "verdict"),
+    "States": ("patch", "states", "verdict"),
+    "Everything": ("patch", "colour", "density", "inks", "ink detail", "states", "verdict"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """`problem` says why there are no `coverages`; colours and densities are shown all the same."""
+
+    measurements: Measurements
+    coverages: Coverages | None
+    problem: str
+    columns: list[Column]
+    swatches: Swatches | None
+
+
+def analyse(
+    measurements: Measurements,
+    profile: Profile,
+    options: CoverageOptions,
+    reference: Reference,
+    progress: Progress,
+) -> Analysis:
+    coverages, problem = None, ""
+    try:
+        coverages = find_coverages(measurements, profile, options, progress)
+    except FadeLabError as error:
+        problem = f"No coverages for {error}"
+    lab = measured_lab(measurements)
+    if lab is None and coverages:
+        lab = modelled_lab(coverages)
+    swatches = None if lab is None else Swatches(np.nan_to_num(lab))
+    return Analysis(
+        measurements, coverages, problem, patch_columns(measurements, coverages, reference), swatches
+    )
+
+
+class PatchesPage(Workspace):
+    file_filter = MEASUREMENT_FILTER
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.analysis: Analysis | None = None
+        self._row, self._problem = 0, ""
+        self.empty = EmptyState(
+            "Drop measurements here",
+            "Spectra, Lab values or densities of printed patches: CGATS, .ti3, CxF, CSV or a workbook. "
+            "Drop the files of a whole test at once to follow it over time.",
+            (("Open Measurements…", self.ask_open), ("Try an Example", self.open_example)),
+        )
+        self.table, self.plots, self.basis = Table("patches"), PatchPlots(), BasisNote()
+        self.table.row_chosen.connect(self._show_row)
+        self.table.horizontalHeader().setStretchLastSection(True)
+        halves = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        halves.addWidget(column(self._table_bar(), self.table))
+        halves.addWidget(self.plots)
+        halves.setSizes([240, 350])
+        self.results = row(self._side_panel(), halves)
+        self.results.hide()
+        self.body.addWidget(self.empty, 1)
+        self.body.addWidget(self.results, 1)
+        self.follow(
+            self._refresh_page,
+            PATCHES,
+            PROFILE,
+            MODE,
+            PRINTED,
+            STATUS,
+            PAPER,
+            OWN_INKS,
+            REFERENCE_ROW,
+            AGAINST_MODEL,
+        )
+
+    def _side_panel(self) -> QWidget:
+        document = self.document
+        self.about, self.picker = label(), ProfilePicker(document)
+        self.inks_used = Choice()
+        self.inks_used.setToolTip(
+            "Without a chart, the inks can be taken from the first readings of patches of single inks and bare paper."
+        )
+        self.inks_used.chosen.connect(lambda own: document.set(OWN_INKS, own, "Choose inks"))
+        self.mode = Choice({None: "Automatic", **_MODES})
+        self.mode.setToolTip(
+            "Independent dots (Demichel) suits a fresh print and is the most precise. Reachable states are those "
+            "that fading can make from the inks printed. All states assumes nothing, and is the least precise."
+        )
+        self.mode.chosen.connect(lambda mode: document.set(MODE, mode, "Choose inversion mode"))
+        self.printed = Choice({"": "As in the file", **{state: state for state in STATES[-2::-1]}})
+        self.printed.chosen.connect(lambda inks: document.set(PRINTED, inks, "Set inks printed"))
+        self.status = Choice({"T": "Status T", "A": "Status A"})
+        self.status.chosen.connect(lambda status: document.set(STATUS, status, "Set density status"))
+        self.paper = QCheckBox("Allow for the paper's change")
+        self.paper.setToolTip("Needs spectra of a bare-paper patch at every time")
+        self.paper.clicked.connect(lambda on: document.set(PAPER, on, "Allow for paper change"))
+        self.options = Form(
+            "Coverages",
+            ("Print type", self.picker.choice),
+            ("Print model", self.inks_used),
+            ("Mode", self.mode),
+            ("Inks printed", self.printed),
+            ("Densities are", self.status),
+            self.paper,
+        )
+        self.fit_button = button(
+            "Send to Fit", self.send_to_fit, "Make a run table, and open it in Fit", True
+        )
+        self.save_button = button("Save Run Table…", self.ask_save_run)
+        return side_panel(
+            Form("Measurements", self.about, button("Open…", self.ask_open)),
+            self.options,
+            row(self.fit_button, self.save_button),
+            self.basis,
+            width=290,
+        )
+
+    def _table_bar(self) -> QWidget:
+        self.view, self.reference = Choice({name: name for name in _VIEWS}), Choice()
+        self.view.setAccessibleName("Columns")
+        self.view.chosen.connect(self._show_table)
+        self.reference.setAccessibleName("Colour difference from")
+        self.reference.chosen.connect(self._choose_reference)
+        self.reference.setMinimumWidth(200)
+        return row(
+            label("Columns", wrap=False),
+            self.view,
+            label("  Colour difference from", wrap=False),
+            self.reference,
+            None,
+            button("Export Table…", self.table.ask_export, "Save the columns that are shown"),
+        )
+
+    def ask_open(self) -> None:
+        if paths := dialogs.ask_open(self, "Open Measurements", self.file_filter):
+            self.open_files(paths)
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        import_measurements(self, paths, self.use)
+
+    def open_example(self) -> None:
+        self.run("Reading the example", lambda progress: read_measurements(EXAMPLE), self.use, lane="open")
+
+    def use(self, measurements: Measurements) -> None:
+        self.banner.clear()
+        self._row = 0
+        against_model = not is_series(measurements)
+        values = {PATCHES: measurements, PRINTED: "", REFERENCE_ROW: None, AGAINST_MODEL: against_model}
+        self.document.edit("Open measurements", values)
+        if len(measurements.sources) == 1:
+            self.context.window.note_recent(Path(measurements.sources[0]))
+
+    def send_to_fit(self) -> None:
+        if run := self._run_table():
+            coverages = self.analysis.coverages if self.analysis and run.kind == "coverage" else None
+            options = replace(self.document[FIT_OPTIONS], print_model=coverages.model if coverages else None)
+            self.document.edit("Send measurements to Fit", {RUN: run, FIT_OPTIONS: options})
+            self.context.window.show_workspace("fit")
+
+    def ask_save_run(self) -> None:
+        run = self._run_table()
+        if run and (
+            path := dialogs.ask_save(self, "Save Run Table", f"{run.name} run.xlsx", dialogs.TABLE_FILTER)
+        ):
+            inputs = self.table.inputs
+            save_in_background(self, path, lambda: write_run(run, path, inputs))
+
+    def _run_table(self) -> Run | None:
+        """The coverages as a run. Where they cannot be trusted, the user may take the readings instead."""
+        if self.analysis is None:
+            return None
+        try:
+            readings = self.analysis.measurements.as_run()
+        except FadeLabError as error:
+            self.banner.error(str(error))
+            return None
+        problem = self.analysis.problem
+        if self.analysis.coverages:
+            try:
+                return coverage_run(self.analysis.measurements, self.analysis.coverages)
+            except FadeLabError as error:
+                problem = str(error)
+        question = f"{problem[0].upper()}{problem[1:]}"
+        return readings if dialogs.ask_choice(self, question, "Use the Readings") else None
+
+    def _choose_reference(self, reference: str | int) -> None:
+        chosen = self._row if reference == "selected" else reference if isinstance(reference, int) else None
+        self.document.edit("Choose reference", {REFERENCE_ROW: chosen, AGAINST_MODEL: reference == "model"})
+
+    def _refresh_page(self) -> None:
+        document = self.document
+        measurements, profile = document[PATCHES], document[PROFILE]
+        self.analysis = None
+        self.empty.setVisible(measurements is None)
+        self.results.setVisible(measurements is not None)
+        self._show_analysis(None)
+        if measurements is None or profile is None:
+            self.cancel("analyse")
+            return
+        row_number = document[REFERENCE_ROW]
+        reference: Reference = "model" if document[AGAINST_MODEL] else "first"
+        references: dict[str | int, str] = {
+            "first": "each patch's first reading",
+            "model": "the modelled colour",
+        }
+        if row_number is not None and row_number < len(measurements):
+            reference = row_number
+            references[row_number] = f"row {row_number + 1} ({measurements.ids[row_number][:20]})"
+        self.reference.set_options({**references, "selected": "the row now selected"})
+        self.reference.set_value(reference)
+        options = CoverageOptions(
+            document[MODE], document[PRINTED], document[STATUS], document[PAPER], document[OWN_INKS]
+        )
+        self._show_options(measurements, profile, options)
+        self.run(
+            "Finding coverages",
+            lambda progress: analyse(measurements, profile, options, reference, progress),
+            self._show_analysis,
+            lane="analyse",
+        )
+
+    def _show_options(self, measurements: Measurements, profile: Profile, options: CoverageOptions) -> None:
+        spectra, lab = measurements.reflectance is not None, measurements.lab is not None
+        kind = "spectra" if spectra else "Lab readings" if lab else "density readings"
+        condition = f", {measurements.condition}" if measurements.condition else ""
+        self.about.setText(f"{file_name(measurements)[:80]}\n{len(measurements):,} {kind}{condition}")
+        self.inks_used.set_options(
+            {False: print_model_of(profile).name[:60] or "Of the print type", True: "From these patches"}
+        )
+        self.inks_used.set_value(options.own_inks)
+        self.mode.set_value(options.mode)
+        self.printed.set_value(options.printed)
+        self.status.set_value(options.status)
+        self.paper.setChecked(options.paper)
+        self.options.rows.setRowVisible(self.status, not spectra and not lab)
+        self.options.rows.setRowVisible(self.paper, spectra and is_series(measurements))
+
+    def _show_analysis(self, analysis: Analysis | None) -> None:
+        self.analysis = analysis
+        coverages = analysis.coverages if analysis else None
+        if analysis and analysis.problem:
+            self.banner.error(analysis.problem)
+        elif self._problem and self.banner.text() == self._problem:
+            self.banner.clear()
+        self._problem = self.banner.text() if analysis and analysis.problem else ""
+        self.basis.set_basis(coverages.basis if coverages else None)
+        automatic = coverages and self.document[MODE] is None
+        self.mode.setItemText(
+            0, f"Auto: {_MODES[coverages.mode].lower()}" if coverages and automatic else "Automatic"
+        )
+        for control in (self.fit_button, self.save_button):
+            control.setEnabled(analysis is not None)
+        self._show_table()
+
+    def _show_table(self) -> None:
+        analysis = self.analysis
+        if analysis is None:
+            self.table.set_rows((), ())
+            self.plots.clear()
+            return
+        groups = _VIEWS[self.view.value()]
+        if all(entry.group != "colour" for entry in analysis.columns) and "colour" in groups:
+            groups = (*groups, "density")
+        rows = Rows([entry for entry in analysis.columns if entry.group in groups])
+        notes = [f"Lab is for D50 and the 2° observer. ΔE is from {self.reference.currentText()}."]
+        if analysis.coverages:
+            basis = analysis.coverages.basis
+            notes += [f"Coverages are {basis.kind}; ± is one standard error.", *basis.warnings]
+        self.table.inputs = analysis.measurements.sources
+        show_rows(self.table, rows, notes, analysis.swatches)
+        self.table.selectRow(min(self._row, len(rows) - 1))
+
+    def _show_row(self, row_number: int) -> None:
+        if self.analysis:
+            self._row = row_number
+            self.plots.show_patch(self.analysis.measurements, self.analysis.coverages, row_number)

@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+
+from fadelab.files.measurements import read_measurements
+from fadelab.files.profile import load_profile
+from fadelab.files.run_table import read_run
+from fadelab.files.table_export import write_table
+from fadelab.model.measurements import band_names
+from fadelab.model.states import INKS, STATES, demichel, ink_coverages
+from fadelab.optics.colorimetry import delta_e00
+from fadelab.paths import RESOURCES
+from tests.optics.simulated_press import faded
+from tests.validation.print_model import split
+
+CHART = RESOURCES / "examples" / "chart.csv"
+SERIES = RESOURCES / "examples" / "faded-patches.csv"
+INK_HEADINGS = [f"CMYK_{ink}" for ink in INKS]
+
+
+def write_chart(path, chart):
+    rows = [[chart.ids[k], *100 * chart.nominal[k], *chart.reflectance[k]] for k in range(len(chart))]
+    write_table(path, ["SAMPLE_ID", *INK_HEADINGS, *band_names(chart.wavelengths_nm)], rows)
+    return path
+
+
+def test_fogra51_meets_both_targets(cli, data, tmp_path):
+    training, test = split(read_measurements(data / "charts" / "FOGRA51_Spectral.txt"))
+    first, second = write_chart(tmp_path / "a.csv", training), write_chart(tmp_path / "b.csv", test)
+    result = cli("characterize", first, "-o", tmp_path / "p.toml", "--check", second, "--json").json
+    published = split(read_measurements(data / "charts" / "FOGRA51.txt"))[1].lab
+    assert delta_e00(result["check_lab"], published).mean() <= 0.26
+    assert any("no fading rates" in warning for warning in result["warnings"])
+    result = cli("invert", second, "--profile", tmp_path / "p.toml", "--json").json
+    nominal = np.array([[patch["nominal"][ink] for ink in INKS] for patch in result["patches"]])
+    assert np.sqrt(np.mean((nominal - test.nominal) ** 2)) <= 0.015
+    assert [patch["id"] for patch in result["patches"]] == list(test.ids)
+    assert result["basis"] == "measured"
+
+
+def test_the_print_model_goes_into_an_existing_profile_and_predicts_bare_ink_values(cli, tmp_path):
+    write_table(tmp_path / "values.csv", ["SAMPLE_ID", *INK_HEADINGS], [[1, 0, 0, 0, 0], [2, 0, 0, 0, 100]])
+    options = ("--profile", "offset", "--check", tmp_path / "values.csv", "--json")
+    paper, black = cli("characterize", CHART, "-o", tmp_path / "p.toml", *options).json["check_lab"]
+    assert paper[0] > 90 and black[0] < 30
+    profile = load_profile(tmp_path / "p.toml")
+    assert profile.fading == load_profile("offset").fading
+    assert profile.print_model.name == "chart"
+    assert profile.provenance.simulated
+
+
+def test_a_series_becomes_a_run_of_the_true_coverages(cli, tmp_path):
+    outputs = ("--run", tmp_path / "run.csv", "-o", tmp_path / "all.xlsx")
+    finished = cli("invert", SERIES, "--profile", "offset", *outputs)
+    assert "mode reachable (illustrative)" in finished.out
+    run = read_run(tmp_path / "run.csv")
+    starts = demichel([[0.8 * (ink in printed) for ink in INKS] for printed in run.printed])
+    truth = np.array([faded(start, time) for start, time in zip(starts, run.time, strict=True)])
+    assert run.values == pytest.approx(truth[:, [STATES.index(state) for state in run.columns]], abs=0.03)
+    assert run.simulated and run.sigma is not None and set(run.light_klux) == {30}
+    yellowed = cli("invert", SERIES, "--profile", "offset", "--no-paper", "--json").json["patches"]
+    assert np.mean([patch["inks"]["Y"] for patch in yellowed] - ink_coverages(truth)[:, 2]) > 0.002
+
+
+def test_unlisted_inks_are_found_from_the_first_reading(cli, tmp_path):
+    series = read_measurements(SERIES)
+    rows = [[series.ids[k], series.time[k], *series.reflectance[k]] for k in range(len(series))]
+    write_table(tmp_path / "bare.csv", ["sample", "time_h", *band_names(series.wavelengths_nm)], rows)
+    assert (
+        cli("invert", tmp_path / "bare.csv", "--profile", "offset", "--run", tmp_path / "run.csv").code == 0
+    )
+    assert read_run(tmp_path / "run.csv").printed == series.printed
+
+
+def test_refusals_name_the_file_and_write_nothing(cli, tmp_path):
+    lab, out = tmp_path / "lab.csv", tmp_path / "out.csv"
+    write_table(lab, ["sample", "L*", "a*", "b*"], [["a", 50, 10, 10], ["b", 70, 0, 5]])
+    for arguments, code, words in (
+        (("characterize", lab, "-o", out), 2, "lab.csv: the file does not give the C, M, Y or K values"),
+        (("characterize", lab, "-o", lab), 2, "is an input"),
+        (("invert", lab, "--profile", "offset", "-o", out), 3, "lab.csv: Lab values give 3 numbers"),
+        (("invert", lab, "--profile", "offset", "--printed", "CMX"), 2, "CMX"),
+        (("invert", lab, "--profile", "offset", "--printed", "CMY", "--run", out), 2, "gives no times"),
+    ):
+        finished = cli(*arguments)
+        assert (finished.code, words in finished.err) == (code, True), finished.err
+    assert not out.exists()
