@@ -69,7 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--align", choices=("rigid", "perspective", "none"), default=usual.align, help="default rigid"
     )
     images.add_argument(
-        "--profile", default="dye-inkjet", metavar="P", help="whose inks an ink's loss is found with"
+        "--profile", default=field_maps.USUAL_INKS, metavar="P", help="whose inks an ink's loss is found with"
     )
     add_reading(parser, patches=False)
 

@@ -54,7 +54,7 @@ def model_rows(study: BlockStudy) -> Rows:
 
 
 def rig_rows(study: BlockStudy) -> Rows:
-    return ("Rig", "Speed (% of the mean)"), [(name, 100 * speed) for name, speed in study.speeds.items()]
+    return ("Rig", "Speed (%)"), [(name, 100 * speed) for name, speed in study.speeds.items()]
 
 
 def time_rows(study: BlockStudy) -> Rows:

@@ -9,6 +9,7 @@ import numpy as np
 from fadelab.errors import InputError, UnsupportedAnswerError
 from fadelab.files.field_grid import read_matrix
 from fadelab.files.image import IMAGE_SUFFIXES, read_image
+from fadelab.files.profile import load_profile
 from fadelab.files.read_options import AUTOMATIC, ReadOptions
 from fadelab.model.arrays import Array
 from fadelab.model.image_series import AlignedSeries, ImageSeries
@@ -27,6 +28,7 @@ from fadelab.tasks.image_series import aligned
 
 DELTA_E = "delta-e"
 MEASURES = {DELTA_E: "Colour change (ΔE00)", **{ink: f"Loss of {INK_NAMES[ink].lower()} (%)" for ink in INKS}}
+USUAL_INKS = "dye-inkjet"
 CELLS_RANGE = (8, 512)
 WORKING_PIXELS = 1_500_000
 _SIZE_TOLERANCE = 0.05
@@ -36,7 +38,7 @@ _BLANK = 0.01
 
 
 def maps_of(
-    images: ImageSeries, options: MapOptions, profile: Profile, progress: Progress = silent
+    images: ImageSeries, options: MapOptions, profile: Profile | None, progress: Progress = silent
 ) -> FieldSeries:
     """Each map is the change since the earliest image. `profile` supplies the inks for a map of ink loss."""
     images = images.dated()
@@ -51,6 +53,7 @@ def maps_of(
         lab = linear_to_lab(cells)
         values, quantity = delta_e00(lab[0], lab), "ΔE00"
     else:
+        profile = profile or load_profile(USUAL_INKS)
         values, quantity = (
             _ink_loss(cells, options.measure, profile),
             f"% loss of {INK_NAMES[options.measure].lower()}",

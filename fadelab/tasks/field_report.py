@@ -20,7 +20,16 @@ from fadelab.studies.field.study import Outlook, basis, has_memory
 Rows = tuple[Sequence[str], list[Row]]
 EXPORT_SUFFIXES = (".npz", ".csv", ".tsv", ".xlsx")
 _Z = 1.959964
-_DIRECTIONS = ("right", "upper right", "top", "upper left", "left", "lower left", "bottom", "lower right")
+_DIRECTIONS = (
+    "right",
+    "up and right",
+    "up",
+    "up and left",
+    "left",
+    "down and left",
+    "down",
+    "down and right",
+)
 
 
 def parameter_rows(series: FieldSeries, options: FieldOptions, fit: FieldFit) -> Rows:
@@ -84,7 +93,7 @@ def motion_sentence(series: FieldSeries, fit: FieldFit) -> str:
         size * series.step * math.hypot(*moving.drift),
     )
     return (
-        f"The damage drifts towards the {side} by {_counted(drift, length, 2)} in {interval}, and spreads by "
+        f"The damage drifts {side} by {_counted(drift, length, 2)} in {interval}, and spreads by "
         f"about {spread}."
     )
 

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
-from scipy.stats import qmc
 
 from fadelab.errors import InputError
 from fadelab.model.arrays import Array
@@ -60,6 +59,8 @@ def passage(
     progress: Progress = silent,
 ) -> dict[str, Passage]:
     """The curves for "all" dimensions passing their limits and for "any" one."""
+    from scipy.stats import qmc  # slow to import
+
     d, limit, times = theta.mu.shape[1], np.asarray(limits, float), np.asarray(at, float)
     if len(limit) != d or not (np.isfinite(limit) & (limit > 0)).all():
         raise InputError(f"give {d} limits above 0, one for each dimension")

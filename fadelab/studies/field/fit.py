@@ -18,7 +18,7 @@ from fadelab.studies.field.likelihood import Likelihood, Motion
 from fadelab.studies.field.propagation import Propagation, spread_matrix
 from fadelab.studies.field.result import FieldFit
 from fadelab.studies.field.scoring import Box, Point, climb, inverse_information, noise_box
-from fadelab.studies.field.series import Covariate, FieldSeries, check_series, generating_maps
+from fadelab.studies.field.series import Covariate, FieldSeries, checked, generating_maps
 from fadelab.studies.field.windows import EXACT_CELLS
 
 _TOLERANCE = 1e-3
@@ -39,7 +39,7 @@ def fit_field(
     exact: bool | None = None,
 ) -> FieldFit:
     """`exact` overrides the choice, by the size of the grid, between the exact and the tiled likelihood."""
-    check_series(series)
+    checked(series)
     covariates, calls = generating_maps(series, uniform), 0
     expected_calls = 20 * max(1, series.values.size / 140_000)
 

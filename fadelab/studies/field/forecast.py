@@ -62,10 +62,14 @@ def most_steps(series: FieldSeries) -> int:
     return min(MAX_STEPS, _MOST_VALUES // series.values[0].size)
 
 
+def usual_ahead(series: FieldSeries) -> float:
+    """As far ahead as the series is long."""
+    return min(float(series.times[-1] - series.times[0]), most_steps(series) * series.step)
+
+
 def forecast_times(series: FieldSeries, ahead: float | None = None) -> Array:
-    """From the last map, in the series' usual steps. By default as far ahead as the series is long."""
-    if ahead is None:
-        ahead = min(float(series.times[-1] - series.times[0]), most_steps(series) * series.step)
+    """From the last map, in the series' usual steps."""
+    ahead = usual_ahead(series) if ahead is None else ahead
     if not 0 < ahead <= most_steps(series) * series.step * (1 + 1e-9):
         raise InputError(
             f"a forecast of these maps can look from 0 to {most_steps(series) * series.step:.4g} {series.time_words} "

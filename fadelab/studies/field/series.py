@@ -107,8 +107,8 @@ def check_size(name: str, times: int, height: int, width: int, covariates: int =
         raise InputError(f"{name} has {covariates} covariates; the limit is {MAX_COVARIATES}. Remove some.")
 
 
-def check_series(series: FieldSeries) -> None:
-    """Refuse what cannot be fitted, and say what is missing."""
+def checked(series: FieldSeries) -> FieldSeries:
+    """The series, if it can be fitted; otherwise a message says what is missing."""
     name, (height, width) = series.name, series.shape
     check_size(name, len(series.times), height, width, len(series.covariates))
     if len(series.times) != len(series.values) or not (np.diff(series.times) > 0).all():
@@ -139,3 +139,4 @@ def check_series(series: FieldSeries) -> None:
         raise UnsupportedAnswerError(
             f"{name}: all the maps are the same, so there is no change to fit. Add later ones."
         )
+    return series

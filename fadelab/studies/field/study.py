@@ -7,6 +7,7 @@ import numpy as np
 
 from fadelab.errors import UnsupportedAnswerError
 from fadelab.model.basis import Basis
+from fadelab.model.units import JND_DELTA_E
 from fadelab.progress import Progress, part, silent
 from fadelab.studies.field import forecast
 from fadelab.studies.field.covariance import NAMES
@@ -72,6 +73,15 @@ def look_ahead(
     )
 
 
+def usual_limit(series: FieldSeries) -> float:
+    """A noticeable difference, or a loss of 30 %, while that is still ahead; else a quarter above the worst so far."""
+    worst = float(series.values.max())
+    usual = (
+        JND_DELTA_E if series.quantity == "ΔE00" else 30.0 if series.quantity.startswith("% loss") else worst
+    )
+    return usual if usual > worst else float(f"{worst + abs(worst) / 4:.2g}")
+
+
 def has_memory(series: FieldSeries, fit: FieldFit) -> bool:
     """Whether successive residuals are correlated, which the model says they are not."""
     return abs(fit.memory) > max(MEMORY_LIMIT, 4 / np.sqrt(series.values[1:].size))
@@ -80,7 +90,7 @@ def has_memory(series: FieldSeries, fit: FieldFit) -> bool:
 def basis(series: FieldSeries, fit: FieldFit, forecasting: bool) -> Basis:
     notes = [*series.warnings, *fit.warnings, *_cautions(series, fit)]
     if forecasting:
-        notes.append("The forecast assumes that conditions stay as the covariates last show them.")
+        notes.append("The forecast assumes that conditions stay as they last were.")
     if series.simulated:
         return Basis("illustrative", ("Illustrative: the maps are simulated.", *notes))
     return Basis("extrapolated" if forecasting else "measured", tuple(notes))

@@ -1,0 +1,104 @@
+"""The choices of a blocks study."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
+
+from fadelab.gui.widgets.controls import Choice, Form, label, parse_number
+from fadelab.studies.blocks.data import BlockData
+from fadelab.studies.blocks.options import BlockOptions
+from fadelab.studies.blocks.passage import USUAL_LIMIT
+
+_MOST_ROWS = 60
+
+
+class BlockControls(Form):
+    edited = Signal(object)
+    """The new `BlockOptions`."""
+
+    def __init__(self) -> None:
+        self.scale = Choice({False: "Linear", True: "Power, for each dimension"})
+        self.refits = Choice({0: "None", 500: "500 refits", 2000: "2,000 refits", 10_000: "10,000 refits"})
+        self.destructive = QCheckBox("Every row is a new specimen")
+        self.destructive.setToolTip("For destructive tests in which sample names recur at each time")
+        self._table = QWidget()
+        self._grid = QGridLayout(self._table)
+        self._grid.setContentsMargins(0, 0, 0, 4)
+        self._grid.setVerticalSpacing(2)
+        self._limit_heading = label(muted=True, wrap=False)
+        self._grid.addWidget(label("Dimension", muted=True, wrap=False), 0, 0)
+        self._grid.addWidget(self._limit_heading, 0, 1)
+        self._grid.setColumnStretch(0, 1)
+        super().__init__(
+            "Model", self._table, ("Time scale", self.scale), ("Bootstrap", self.refits), self.destructive
+        )
+        self.used: dict[str, QCheckBox] = {}
+        self.limits: dict[str, QLineEdit] = {}
+        self._options, self._of_inks = BlockOptions(), False
+        self.scale.chosen.connect(lambda power: self._change(power=power))
+        self.refits.chosen.connect(lambda refits: self._change(refits=refits))
+        self.destructive.clicked.connect(lambda checked: self._change(destructive=checked))
+
+    def show_options(self, data: BlockData | None, options: BlockOptions) -> None:
+        self._options, self._of_inks = options, bool(data and data.of_inks)
+        names = data.dimensions[:_MOST_ROWS] if data else ()
+        if names != tuple(self.used):
+            self._rebuild(names)
+        self._limit_heading.setText("Limit (% lost)" if self._of_inks else "Limit")
+        for name in names:
+            self.used[name].setChecked(name not in options.left_out)
+            self.limits[name].setEnabled(name not in options.left_out)
+            if not self.limits[name].isModified():
+                self.limits[name].setText(self._text(name))
+        self.scale.set_value(options.power)
+        self.refits.set_value(options.refits)
+        self.destructive.setChecked(options.destructive)
+
+    def _rebuild(self, names: tuple[str, ...]) -> None:
+        for widget in (*self.used.values(), *self.limits.values()):
+            widget.blockSignals(True)
+            widget.hide()
+            widget.deleteLater()
+        self.used, self.limits = {}, {}
+        before = self.scale.previousInFocusChain()
+        for k, name in enumerate(names, 1):
+            box, limit = QCheckBox(name[:22].replace("&", "&&")), QLineEdit(placeholderText="none")
+            limit.setAccessibleName(f"Limit of {name}")
+            limit.setFixedWidth(90)
+            box.clicked.connect(
+                lambda: self._change(left_out=tuple(n for n, b in self.used.items() if not b.isChecked()))
+            )
+            limit.editingFinished.connect(lambda name=name: self._limit_typed(name))
+            self.used[name], self.limits[name] = box, limit
+            for column, widget in enumerate((box, limit)):
+                self._grid.addWidget(widget, k, column)
+                if before is not None:
+                    QWidget.setTabOrder(before, widget)
+                before = widget
+
+    def _text(self, name: str) -> str:
+        limit = dict(self._options.limits).get(name)
+        if self._of_inks:
+            return f"{100 * -math.expm1(-(limit or USUAL_LIMIT)):.4g}"
+        return "" if limit is None else f"{limit:.6g}"
+
+    def _limit_typed(self, name: str) -> None:
+        edit, limits = self.limits[name], dict(self._options.limits)
+        text, number = edit.text().strip(), parse_number(edit.text())
+        edit.setModified(False)
+        if text == self._text(name):
+            return
+        if not text:
+            limits.pop(name, None)
+        elif number is not None and 0 < number < (100 if self._of_inks else math.inf):
+            limits[name] = -math.log1p(-number / 100) if self._of_inks else number
+        self._change(limits=tuple(limits.items()))
+        edit.setText(self._text(name))
+
+    def _change(self, **fields: Any) -> None:
+        if (options := replace(self._options, **fields)) != self._options:
+            self._options = options
+            self.edited.emit(options)

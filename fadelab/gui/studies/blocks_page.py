@@ -1,0 +1,198 @@
+"""Do my chambers and measuring days disagree?"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtWidgets import QStackedWidget
+
+from fadelab.files.blocks_table import read_dimensions
+from fadelab.gui.document import RUN
+from fadelab.gui.studies.blocks_controls import BlockControls
+from fadelab.gui.studies.blocks_views import BlockViews
+from fadelab.gui.studies.keys import BLOCK_OPTIONS, BLOCK_SETTING, BLOCK_TABLE
+from fadelab.gui.studies.reading import TABLE_PATTERNS, read_asking
+from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.controls import Choice, Form, button, column, label, row, side_panel
+from fadelab.gui.widgets.messages import BasisNote, EmptyState
+from fadelab.gui.widgets.saving import save_in_background
+from fadelab.gui.workspace import Context, Workspace
+from fadelab.model.run import Run
+from fadelab.progress import Progress
+from fadelab.studies.blocks.data import BlockData
+from fadelab.studies.blocks.example import example_blocks
+from fadelab.studies.blocks.from_run import comparable_settings, log_losses
+from fadelab.studies.blocks.options import BlockOptions
+from fadelab.studies.blocks.study import BlockStudy, fit_and_test, with_bootstrap, with_limits
+from fadelab.tasks import blocks_report
+
+T = TypeVar("T")
+_FROM_RUN_TIP = "Take the log losses of C, M, Y and K from the run that is loaded in Fit"
+
+
+@dataclass(frozen=True, eq=False)
+class _Taken:
+    """The readings of one setting of a table, and the names of all its settings."""
+
+    table: Run | BlockData
+    setting: int
+    data: BlockData
+    settings: tuple[str, ...]
+
+
+def _take(table: Run | BlockData, setting: int) -> _Taken:
+    if isinstance(table, BlockData):
+        return _Taken(table, setting, table, ())
+    settings = comparable_settings(table)
+    data = log_losses(table, settings[min(setting, len(settings) - 1)])
+    return _Taken(table, setting, data, tuple(f"{each.name} ({each.rigs} rigs)" for each in settings))
+
+
+class BlocksPage(Workspace):
+    """The study follows the document in stages: the readings, the fit and tests, the bootstrap, the limits."""
+
+    file_filter = f"Tables ({TABLE_PATTERNS});;All files (*)"
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.study: BlockStudy | None = None
+        self._taken: _Taken | None = None
+        self._refitted: tuple[BlockOptions, BlockStudy] | None = None
+        self.empty = EmptyState(
+            "Do my chambers and measuring days disagree?",
+            "Drop a table here with the columns rig and time, and one column for each kind of degradation, such as "
+            "the log losses of C, M, Y and K. Or take those from the run that is loaded in Fit.",
+            [
+                ("Open Table…", self.ask_open),
+                ("Take from the Loaded Run", self.take_run),
+                ("Simulated Example", self.show_example),
+            ],
+        )
+        self.about, self.setting = label(), Choice()
+        sources = row(
+            button("Open…", self.ask_open),
+            button("From Run", self.take_run, _FROM_RUN_TIP),
+            button("Example", self.show_example),
+        )
+        self._source = Form("Readings", self.about, ("Setting", self.setting), sources)
+        self.controls, self.basis = BlockControls(), BasisNote()
+        self.export_button = button("Export…", self.ask_export, "Save all the tables")
+        self.resume_button = button("Finish the Study", self._refresh_study, primary=True)
+        self.verdict, self.failure, self.views = label(bold=True, scale=1.15), label(), BlockViews()
+        side = side_panel(
+            self._source, self.controls, row(self.resume_button, self.export_button), self.basis
+        )
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.empty)
+        self._stack.addWidget(row(side, column(self.verdict, self.failure, self.views)))
+        self.body.addWidget(self._stack, 1)
+        self.setting.chosen.connect(lambda k: self.document.set(BLOCK_SETTING, k, "Choose setting"))
+        self.controls.edited.connect(
+            lambda options: self.document.set(BLOCK_OPTIONS, options, "Change blocks study")
+        )
+        self.document.watch(lambda: self.cancel("study"), BLOCK_TABLE, BLOCK_SETTING, BLOCK_OPTIONS)
+        self.follow(self._refresh_study, BLOCK_TABLE, BLOCK_SETTING, BLOCK_OPTIONS)
+
+    def ask_open(self) -> None:
+        if paths := dialogs.ask_open(self, "Open Table", self.file_filter):
+            self.open_files(paths)
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        if len(paths) > 1:
+            self.banner.error("Open one table that holds all the rigs, with a column named rig.")
+            return
+
+        def opened(run: Run) -> None:
+            self._use(run, f"Open {paths[0].name}")
+            self.context.window.note_recent(paths[0])
+
+        read_asking(self, paths[0], lambda options: read_dimensions(paths[0], options), opened)
+
+    def take_run(self) -> None:
+        if run := self.document[RUN]:
+            self._use(run, "Take log losses from the run")
+        else:
+            self.banner.error("No run is loaded. Open one in Fit, with a rig column, and come back.")
+
+    def show_example(self) -> None:
+        self._use(example_blocks(), "Open blocks example")
+
+    def ask_export(self) -> None:
+        study = self.study
+        if study and (
+            path := dialogs.ask_save(self, "Export Study", "blocks study.xlsx", dialogs.TABLE_FILTER)
+        ):
+            save_in_background(self, path, lambda: blocks_report.export_blocks(study, path))
+
+    def _use(self, table: Run | BlockData, words: str) -> None:
+        options = BlockOptions(refits=self.document[BLOCK_OPTIONS].refits)
+        self.document.edit(words, {BLOCK_TABLE: table, BLOCK_SETTING: 0, BLOCK_OPTIONS: options})
+
+    def _refresh_study(self) -> None:
+        table, setting = self.document[BLOCK_TABLE], self.document[BLOCK_SETTING]
+        self._stack.setCurrentIndex(table is not None)
+        if self.banner.kind == "error":
+            self.banner.clear()
+        if self._taken and (self._taken.table is not table or self._taken.setting != setting):
+            self._taken = self._refitted = None
+        self._show(None, "Working…")
+        self.resume_button.hide()
+        if table is None:
+            return
+        if self._taken:
+            self._analyse(self._taken)
+        else:
+            self._stage("Taking the readings", lambda progress: _take(table, setting), self._analyse)
+
+    def _stage(self, title: str, work: Callable[[Progress], T], done: Callable[[T], object]) -> None:
+        def failed(message: str) -> None:
+            self.banner.error(message)
+            self._show(self.study, "No verdict; see the message above.")
+
+        def ended() -> None:
+            if job.cancelled:
+                self._show(self.study, "The study was stopped.")
+                self.resume_button.show()
+
+        job = self.run(title, work, done, "study", ended, failed)
+
+    def _analyse(self, taken: _Taken) -> None:
+        self._taken, options = taken, self.document[BLOCK_OPTIONS]
+        core = replace(options, limits=())
+        given = set(dict(options.limits)) | set(options.left_out)
+        limited = options if taken.data.of_inks or given >= set(taken.data.dimensions) else core
+
+        def fitted(study: BlockStudy) -> None:
+            self._show(study)
+            self._stage("Bootstrap", lambda progress: with_bootstrap(study, options, progress), refitted)
+
+        def refitted(study: BlockStudy) -> None:
+            self._refitted = core, study
+            self._show(study)
+            self._stage(
+                "Times to the limits", lambda progress: with_limits(study, limited, progress), self._show
+            )
+
+        if self._refitted and self._refitted[0] == core:
+            refitted(self._refitted[1])
+        else:
+            self._show(None, "Working…")
+            self._stage(
+                "Testing the blocks", lambda progress: fit_and_test(taken.data, core, progress), fitted
+            )
+
+    def _show(self, study: BlockStudy | None, otherwise: str = "") -> None:
+        self.study, taken, table = study, self._taken, self.document[BLOCK_TABLE]
+        data, settings = (taken.data, taken.settings) if taken else (None, ())
+        counts = f"\n{len(data.time):,} readings from {len(set(data.rig))} rigs" if data else ""
+        self.about.setText(table.name + counts if table else "")
+        self.setting.set_options(dict(enumerate(settings)))
+        self.setting.set_value(self.document[BLOCK_SETTING])
+        self._source.rows.setRowVisible(self.setting, len(settings) > 1)
+        self.controls.show_options(data, self.document[BLOCK_OPTIONS])
+        self.verdict.setText(study.verdict if study else otherwise)
+        self.failure.setText(blocks_report.failure_sentence(study) if study else "")
+        self.basis.set_basis(study.basis if study else None)
+        self.export_button.setEnabled(study is not None)
+        self.views.show_study(data, study)

@@ -1,0 +1,367 @@
+"""Where is the stain or fade spreading, and when does it reach the limit?"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
+
+from fadelab.errors import InputError
+from fadelab.files.field_grid import read_grid
+from fadelab.files.image import IMAGE_SUFFIXES
+from fadelab.gui.document import PROFILE, Key
+from fadelab.gui.studies import keys
+from fadelab.gui.studies.blocks_views import grid
+from fadelab.gui.studies.field_checks_view import Checks, CheckViews, check_fits
+from fadelab.gui.studies.field_controls import MapControls, ModelControls
+from fadelab.gui.studies.field_maps_view import MapsView, PassageView
+from fadelab.gui.studies.field_painter import CovariateEditor
+from fadelab.gui.studies.reading import TABLE_PATTERNS, read_asking
+from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.controls import Form, NumberEdit, button, column, label, row, side_panel
+from fadelab.gui.widgets.messages import BasisNote, EmptyState
+from fadelab.gui.widgets.saving import save_in_background
+from fadelab.gui.widgets.series_table import SeriesTable
+from fadelab.gui.workspace import Context, Workspace
+from fadelab.model.arrays import Array
+from fadelab.model.image_series import ImageSeries
+from fadelab.studies.field.forecast import usual_ahead
+from fadelab.studies.field.result import FieldFit, FieldOptions, MapOptions
+from fadelab.studies.field.series import FieldSeries, checked
+from fadelab.studies.field.study import Outlook, basis, look_ahead, study_field, usual_limit
+from fadelab.tasks import field_maps, field_report
+from fadelab.tasks.image_series import read_image_series
+
+_MAP_KEYS: tuple[Key[Any], ...] = (keys.FIELD_SOURCE, keys.FIELD_MAPPING, keys.FIELD_INKS)
+_INPUT_KEYS = (*_MAP_KEYS, keys.FIELD_COVARIATES, keys.FIELD_OPTIONS)
+_RESULT_KEYS = (keys.FIELD_FITS, keys.FIELD_LIMIT, keys.FIELD_AHEAD)
+_IMAGE_PATTERNS = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in IMAGE_SUFFIXES)
+_EXPORT_FILTER = "NumPy archive (*.npz);;CSV (*.csv);;Excel workbook (*.xlsx)"
+
+
+class FieldPage(Workspace):
+    """The maps, the checks and the forecast follow the document by themselves. The fit waits for its button."""
+
+    file_filter = f"Images and grids ({_IMAGE_PATTERNS} *.npz {TABLE_PATTERNS});;All files (*)"
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.series: FieldSeries | None = None
+        self.outlook: Outlook | None = None
+        self._made: tuple[tuple[Any, ...], FieldSeries] | None = None
+        self._checked: tuple[FieldFit, ...] = ()
+        self.empty = EmptyState(
+            "Where is the damage spreading, and when will it reach the limit?",
+            "Drop three or more dated scans or photos of one print here, or a grid of measurements in CSV or .npz.",
+            [("Open Images or a Grid…", self.ask_open), ("Simulated Example", self.show_example)],
+        )
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.empty)
+        self._stack.addWidget(row(self._side(), self._main()))
+        self.body.addWidget(self._stack, 1)
+        self._connect()
+        self.document.watch(lambda: self.cancel("fit"), *_INPUT_KEYS)
+        self.document.watch(lambda: self.cancel("maps"), *_MAP_KEYS)
+        self.document.watch(lambda: self.cancel("outlook"), *_INPUT_KEYS, *_RESULT_KEYS)
+        self.follow(self._refresh_page, *_INPUT_KEYS, *_RESULT_KEYS)
+
+    def _side(self) -> QWidget:
+        self.about = label()
+        source = Form(
+            "Series", self.about, row(button("Open…", self.ask_open), button("Example", self.show_example))
+        )
+        self.model = ModelControls()
+        self.fit_button = button("Fit and Forecast", self.fit, primary=True)
+        self.limit, self.ahead, self.basis = NumberEdit(), NumberEdit(), BasisNote()
+        self._limit_unit, self._ahead_unit = label(wrap=False), label(wrap=False)
+        self.limit.setAccessibleName("Limit")
+        self.ahead.setAccessibleName("How far past the last map to look")
+        forecast = Form(
+            "Forecast",
+            ("Limit", row(self.limit, self._limit_unit)),
+            ("Look ahead", row(self.ahead, self._ahead_unit)),
+        )
+        self.export_button = button(
+            "Export…", self.ask_export, "Save the forecast maps and the first passage"
+        )
+        return side_panel(source, self.model, forecast, row(self.fit_button, self.export_button), self.basis)
+
+    def _main(self) -> QWidget:
+        self.headline, self.motion = label(bold=True, scale=1.15), label()
+        self.tabs, self.maps, self.passage = QTabWidget(), MapsView(), PassageView()
+        self.covariates, self.checks = CovariateEditor(), CheckViews(self)
+        self.images, self.mapping = SeriesTable(), MapControls()
+        self.images.table.setMaximumHeight(1000)
+        self._images_tab = grid([self.images, column(self.mapping, None)])
+        inputs = {"Images": self._images_tab, "Maps": self.maps, "Where it arises": self.covariates}
+        for name, view in {**inputs, "When and where": self.passage, **self.checks.tabs}.items():
+            self.tabs.addTab(view, name)
+        self._first_result_tab = len(inputs)
+        self.tabs.setCurrentWidget(self.maps)
+        return column(self.headline, self.motion, self.tabs)
+
+    def _connect(self) -> None:
+        self.images.edited.connect(lambda images: self._edit("Edit images", {keys.FIELD_SOURCE: images}))
+        self.mapping.edited.connect(self._choose_mapping)
+        self.model.edited.connect(
+            lambda options: self._edit("Change field model", {keys.FIELD_OPTIONS: options})
+        )
+        self.model.refused.connect(self.banner.error)
+        self.covariates.painted.connect(self._set_map)
+        self.covariates.removed.connect(self._remove_map)
+        self.covariates.load_asked.connect(self.ask_covariate)
+        self.checks.preferred.connect(self._prefer)
+        self.limit.edited.connect(lambda limit: self.document.set(keys.FIELD_LIMIT, limit, "Set limit"))
+        self.ahead.edited.connect(lambda ahead: self.document.set(keys.FIELD_AHEAD, ahead, "Look ahead"))
+
+    def ask_open(self) -> None:
+        if paths := dialogs.ask_open(self, "Open Images or a Grid", self.file_filter):
+            self.open_files(paths)
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        """One file dropped on the tab of covariates is a covariate."""
+        path = paths[0]
+        if (
+            len(paths) == 1
+            and self.series
+            and self.tabs.currentWidget() is self.covariates
+            and path.is_file()
+            and path.suffix.lower() != ".npz"
+        ):
+            self.load_covariate(path)
+        elif all(each.is_dir() or each.suffix.lower() in IMAGE_SUFFIXES for each in paths):
+            self.run(
+                "Reading images",
+                lambda progress: read_image_series(
+                    paths, progress=progress, max_pixels=field_maps.WORKING_PIXELS
+                ),
+                lambda images: self._use(images, "Open images"),
+                lane="read",
+            )
+        elif len(paths) == 1:
+            read_asking(
+                self,
+                path,
+                lambda options: checked(read_grid(path, options)),
+                lambda series: self._use(series, f"Open {path.name}"),
+            )
+        else:
+            self.banner.error("Open either images only, or one grid that holds all the times.")
+
+    def show_example(self) -> None:
+        def use(series: FieldSeries) -> None:
+            self._use(series, "Open field example")
+            self._refresh_page()
+            self.fit()
+
+        self.run("Making the example", lambda progress: field_maps.example_on_print(), use, lane="read")
+
+    def ask_covariate(self) -> None:
+        for path in dialogs.ask_open(self, "Load a Map", f"Maps ({_IMAGE_PATTERNS} {TABLE_PATTERNS})")[:1]:
+            self.load_covariate(path)
+
+    def load_covariate(self, path: Path) -> None:
+        """For a later time it changes the chosen covariate; from the start it is a new one."""
+        if (series := self.series) is None:
+            return
+        since = self.covariates.since.value()
+        name = (
+            self.covariates.target(path.stem)
+            if since > series.times[0]
+            else self.covariates.free_name(path.stem)
+        )
+
+        def loaded(values: Array) -> None:
+            if self.series and self.series.values is series.values:
+                self._set_map(name, values, since, str(path))
+
+        read_asking(self, path, lambda options: field_maps.read_map(path, series, options), loaded)
+
+    def fit(self) -> None:
+        series, options = self.series, self.document[keys.FIELD_OPTIONS]
+        if series is None or (self.document[keys.FIELD_FITS] and self.outlook is None):
+            self._refresh_page()  # the maps or the forecast were stopped
+        elif not self.model.consistent:
+            self.banner.error(
+                "The known values do not go together: with any drift or spread, both spreads must be above 0."
+            )
+        else:
+            self.banner.clear()
+            self.run(
+                "Fitting the spread",
+                lambda progress: study_field(series, options, progress),
+                lambda fits: self.document.set(keys.FIELD_FITS, fits, "Fit spreading damage"),
+                lane="fit",
+            )
+
+    def ask_export(self) -> None:
+        series, outlook, fits = self.series, self.outlook, self.document[keys.FIELD_FITS]
+        if (
+            series
+            and outlook
+            and (path := dialogs.ask_save(self, "Export Forecast", "forecast.npz", _EXPORT_FILTER))
+        ):
+            save_in_background(
+                self, path, lambda: field_report.export_outlook(series, fits[0], outlook, path)
+            )
+
+    def _edit(self, words: str, values: Mapping[Key[Any], Any]) -> None:
+        self.document.edit(words, {**values, keys.FIELD_FITS: ()})
+
+    def _use(self, source: ImageSeries | FieldSeries, words: str) -> None:
+        fresh: dict[Key[Any], Any] = {key: key.default for key in (*_INPUT_KEYS, *_RESULT_KEYS)}
+        if isinstance(source, FieldSeries):
+            fresh[keys.FIELD_COVARIATES], source = source.covariates, replace(source, covariates=())
+        self._edit(words, {**fresh, keys.FIELD_SOURCE: source})
+        self.tabs.setCurrentWidget(self.maps)
+
+    def _choose_mapping(self, options: MapOptions) -> None:
+        values: dict[Key[Any], Any] = {keys.FIELD_MAPPING: options}
+        if options.measure != self.document[keys.FIELD_MAPPING].measure:
+            inks = None if options.measure == field_maps.DELTA_E else self.document[PROFILE]
+            values |= {keys.FIELD_INKS: inks, keys.FIELD_LIMIT: None}
+        self._edit("Change maps", values)
+
+    def _set_map(self, name: str, values: Array, since: float, source: str = "") -> None:
+        assert self.series is not None
+        try:
+            covariates = field_maps.with_map(self.series, name, values, since, source).covariates
+        except InputError as error:
+            self.banner.error(str(error))
+        else:
+            self._edit("Load map" if source else "Paint map", {keys.FIELD_COVARIATES: covariates})
+
+    def _remove_map(self, name: str) -> None:
+        kept = tuple(
+            covariate for covariate in self.document[keys.FIELD_COVARIATES] if covariate.name != name
+        )
+        self._edit("Remove map", {keys.FIELD_COVARIATES: kept})
+
+    def _prefer(self, place: int) -> None:
+        fits = self.document[keys.FIELD_FITS]
+        if place:
+            self.document.set(
+                keys.FIELD_FITS, (fits[place], *fits[:place], *fits[place + 1 :]), "Choose covariance"
+            )
+
+    def _refresh_page(self) -> None:
+        source, fits = self.document[keys.FIELD_SOURCE], self.document[keys.FIELD_FITS]
+        self._stack.setCurrentIndex(source is not None)
+        if self.banner.kind == "error":
+            self.banner.clear()
+        images = source if isinstance(source, ImageSeries) else None
+        self.tabs.setTabVisible(self.tabs.indexOf(self._images_tab), images is not None)
+        self.images.set_series(images)
+        self.mapping.show_options(self.document[keys.FIELD_MAPPING])
+        self.model.show_options(self.document[keys.FIELD_OPTIONS], fits[0].propagation if fits else None)
+        maps = self._maps_of(images) if images else source if isinstance(source, FieldSeries) else None
+        self.series = field_maps.with_covariates(maps, self.document[keys.FIELD_COVARIATES]) if maps else None
+        self.covariates.show_series(self.series)
+        self._show_series(self.series, fits if self.series else ())
+
+    def _maps_of(self, images: ImageSeries) -> FieldSeries | None:
+        """The maps, if they are ready. If not, they are made, and the page is refreshed again."""
+        inputs = tuple(self.document[key] for key in _MAP_KEYS)
+        if self._made and self._made[0] == inputs:
+            return self._made[1]
+
+        def made(maps: FieldSeries) -> None:
+            self._made = inputs, maps
+            self._refresh_page()
+
+        def failed(message: str) -> None:
+            self.banner.error(message)
+            self.headline.setText("No maps yet; see the message above.")
+            self.tabs.setCurrentWidget(self._images_tab)
+
+        _, options, inks = inputs
+        self.run(
+            "Aligning the images",
+            lambda progress: field_maps.maps_of(images, options, inks, progress),
+            made,
+            "maps",
+            failed=failed,
+        )
+        return None
+
+    def _show_series(self, series: FieldSeries | None, fits: tuple[FieldFit, ...]) -> None:
+        for tab in range(self._first_result_tab, self.tabs.count()):
+            if not fits and self.tabs.currentIndex() == tab:
+                self.tabs.setCurrentWidget(self.maps)
+            self.tabs.setTabEnabled(tab, bool(fits))
+        self._show_outlook(None)
+        if fits is not self._checked:
+            self._checked = ()
+            self.cancel("checks")
+            self.checks.show_checks(None)
+        self.basis.set_basis(basis(series, fits[0], forecasting=True) if series and fits else None)
+        if series is None:
+            self.about.clear()
+            self.motion.clear()
+            self.headline.setText("Making the maps…")
+            return
+        cell = f" of {series.cell_mm:.2g} mm" if series.cell_mm else ""
+        self.about.setText(
+            f"{series.name}\n{len(series.times)} maps, {series.shape[1]} × {series.shape[0]} cells{cell}"
+        )
+        limit, ahead = self.document[keys.FIELD_LIMIT], self.document[keys.FIELD_AHEAD]
+        limit = usual_limit(series) if limit is None else limit
+        self.limit.set_value(limit)
+        self.ahead.set_value(usual_ahead(series) if ahead is None else ahead)
+        self._limit_unit.setText(series.quantity[:18])
+        self._ahead_unit.setText(series.time_words)
+        if fits:
+            self._look_ahead(series, self.document[keys.FIELD_OPTIONS], fits, limit, ahead)
+        else:
+            self.headline.setText(
+                "Press Fit and Forecast."
+                if series.covariates
+                else "Show where the damage arises, then press Fit and Forecast."
+            )
+            hint = "Paint or load that under “Where it arises”. Without it, damage is taken to arise everywhere alike."
+            self.motion.setText(" ".join([hint] * (not series.covariates) + list(series.warnings[:2])))
+
+    def _look_ahead(
+        self,
+        series: FieldSeries,
+        options: FieldOptions,
+        fits: tuple[FieldFit, ...],
+        limit: float,
+        ahead: float | None,
+    ) -> None:
+        def shown(checks: Checks) -> None:
+            self._checked = fits
+            self.checks.show_checks(checks)
+
+        def ended() -> None:
+            if self.outlook is None and self.document[keys.FIELD_FITS] is fits:
+                self.headline.setText("No forecast yet. Press Fit and Forecast to try again.")
+
+        self.headline.setText("Simulating the future…")
+        self.motion.setText(field_report.motion_sentence(series, fits[0]))
+        if fits is not self._checked:
+            self.run(
+                "Checking the fit",
+                lambda progress: check_fits(series, options, fits, progress),
+                shown,
+                "checks",
+            )
+        self.run(
+            "Simulating the future",
+            lambda progress: look_ahead(series, options, fits[0], limit, ahead, progress=progress),
+            self._show_outlook,
+            "outlook",
+            ended,
+        )
+
+    def _show_outlook(self, outlook: Outlook | None) -> None:
+        self.outlook, passage = outlook, outlook.passage if outlook else None
+        self.export_button.setEnabled(outlook is not None)
+        self.maps.show_maps(
+            self.series, outlook.expected if outlook else None, passage.limit if passage else math.inf
+        )
+        self.passage.show_passage(self.series, passage)
+        if self.series and passage:
+            self.headline.setText(field_report.passage_sentence(self.series, passage))
