@@ -1,5 +1,6 @@
 """`fadelab [FILE]` opens the window; `fadelab COMMAND ...` needs no display."""
 
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,12 +9,20 @@ from fadelab.cli.main import COMMANDS, run_command
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # The matrices are small and the work is spread over threads already; BLAS's own threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     arguments = list(sys.argv[1:] if argv is None else argv)
     if arguments and (arguments[0] in COMMANDS or not _is_file_name(arguments[0])):
-        return run_command(arguments)
+        return run_command(arguments, _draw_window)
     from fadelab.gui.app import run_window
 
     return run_window([Path(argument) for argument in arguments])
+
+
+def _draw_window(screenshot: Path | None) -> str:
+    from fadelab.gui.self_check import draw_window
+
+    return draw_window(screenshot)
 
 
 def _is_file_name(argument: str) -> bool:

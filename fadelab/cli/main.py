@@ -10,7 +10,8 @@ import io
 import json
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from fadelab import __version__
 from fadelab.cli.outcome import Outcome, plain
@@ -37,7 +38,8 @@ COMMANDS = {
 }
 
 
-def run_command(arguments: Sequence[str]) -> int:
+def run_command(arguments: Sequence[str], draw_window: Callable[[Path | None], str]) -> int:
+    """`draw_window` is for the self-test: the command line itself knows nothing of the window."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
@@ -56,7 +58,7 @@ def run_command(arguments: Sequence[str]) -> int:
             module = importlib.import_module(f"fadelab.cli.{name.replace('-', '_')}")
             module.add_arguments(command)
             command.add_argument("--json", action="store_true", help="print one JSON object")
-            command.set_defaults(run=module.run)
+            command.set_defaults(run=module.run, draw_window=draw_window)
     try:
         args = parser.parse_args(arguments)
     except SystemExit as stop:

@@ -1,15 +1,15 @@
 """Options that several subcommands share."""
 
 import argparse
-from dataclasses import replace
 
+from fadelab.cli.read_options import add_reading, chosen_reading
 from fadelab.errors import InputError
 from fadelab.files.profile import load_profile
 from fadelab.files.scenario import load_scenario
 from fadelab.model.arrays import Array
 from fadelab.model.parameters import with_chamber_light
 from fadelab.model.profile import Profile
-from fadelab.model.scenario import LIMITS, MUSEUM, SCENARIOS, Conditions, Scenario
+from fadelab.model.scenario import LIMITS, MUSEUM, SCENARIOS, Conditions
 from fadelab.model.states import ink_vector
 from fadelab.model.units import parse_time
 
@@ -33,11 +33,14 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "scenario", "Values left out are those of --scenario, or of the museum."
     )
-    group.add_argument("--scenario", metavar="NAME|FILE", help=f"{', '.join(SCENARIOS)}, or a file")
+    group.add_argument(
+        "--scenario", metavar="NAME|FILE", help=f"{', '.join(SCENARIOS)}, a file, or a climate log"
+    )
     group.add_argument("--lux", type=float, help="light level while lit")
     group.add_argument("--hours-per-day", type=float, metavar="H", help="hours of light a day")
     group.add_argument("--temp", type=float, dest="temp_c", metavar="°C", help="temperature")
     group.add_argument("--rh", type=float, dest="rh_pct", metavar="PCT", help="relative humidity")
+    add_reading(parser, logger=True)
 
 
 def chosen_scenario(args: argparse.Namespace, profile: Profile) -> Conditions | None:
@@ -45,14 +48,7 @@ def chosen_scenario(args: argparse.Namespace, profile: Profile) -> Conditions | 
     given = {name: getattr(args, name) for name in LIMITS if getattr(args, name) is not None}
     if args.scenario is None and not given:
         return MUSEUM if profile.stress_laws else None
-    base = load_scenario(args.scenario) if args.scenario else MUSEUM
-    if not given:
-        return base
-    if not isinstance(base, Scenario):
-        raise InputError(
-            f"{args.scenario} sets its own light and climate; leave out --lux, --temp and the like"
-        )
-    return replace(base, name="Custom", **given)
+    return load_scenario(args.scenario or "museum", given, chosen_reading(args))
 
 
 def parse_inks(text: str) -> Array:

@@ -13,6 +13,7 @@ from fadelab.errors import InputError
 from fadelab.files.atomic import write_bytes
 
 Row = Sequence[object]
+THUMBNAIL_PX = 96
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -22,11 +23,15 @@ def write_table(
     rows: Iterable[Row],
     notes: Sequence[str] = (),
     inputs: Iterable[Path | str | None] = (),
+    thumbnails: Sequence[bytes] = (),
 ) -> None:
-    """The suffix picks the format. `notes` go above a CSV as `#` lines, and on a second sheet of a workbook."""
+    """The suffix picks the format. `notes` go above a CSV as `#` lines, and on a second sheet of a workbook.
+
+    A workbook shows each row's JPEG from `thumbnails`, if it has one, in a first column.
+    """
     suffix = path.suffix.lower()
     if suffix == ".xlsx":
-        write_bytes(path, _workbook(headings, rows, notes), inputs)
+        write_bytes(path, _workbook(headings, rows, notes, thumbnails), inputs)
     elif suffix in (".csv", ".tsv"):
         titles = [[f"# {' '.join(note.split())}"] for note in notes]
         text = delimited([*titles, headings, *rows], "," if suffix == ".csv" else "\t")
@@ -54,18 +59,27 @@ def _cell(value: object) -> str | float | None:
     return None if value is None else str(value)
 
 
-def _workbook(headings: Sequence[str], rows: Iterable[Row], notes: Sequence[str]) -> bytes:
+def _workbook(
+    headings: Sequence[str], rows: Iterable[Row], notes: Sequence[str], thumbnails: Sequence[bytes]
+) -> bytes:
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         sheet, bold = book.add_worksheet("Table"), book.add_format({"bold": True})
         for r, row in enumerate([headings, *rows]):
-            for c, cell in enumerate(map(_cell, row)):
+            for c, cell in enumerate(map(_cell, row), 1 if thumbnails else 0):
                 if isinstance(cell, str):
                     sheet.write_string(r, c, cell, bold if r == 0 else None)
                 elif cell is not None:
                     sheet.write_number(r, c, cell)
         sheet.freeze_panes(1, 0)
         sheet.autofit()
+        for r, picture in enumerate(thumbnails, 1):
+            sheet.set_column_pixels(0, 0, THUMBNAIL_PX + 4)
+            sheet.set_row_pixels(r, THUMBNAIL_PX + 4)
+            if picture:
+                sheet.insert_image(
+                    r, 0, "thumbnail.jpg", {"image_data": io.BytesIO(picture), "object_position": 1}
+                )
         if notes:
             page = book.add_worksheet("Notes")
             for r, note in enumerate(notes):

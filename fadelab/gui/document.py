@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from fadelab.errors import InputError
 from fadelab.model.parameters import with_chamber_light
 from fadelab.model.profile import Profile
 from fadelab.model.run import Run
@@ -17,6 +19,7 @@ from fadelab.model.scenario import SCENARIOS, Conditions
 T = TypeVar("T")
 UNDO_LIMIT = 200
 _MERGE_SECONDS = 1.0
+_DEFAULTS: dict[str, Any] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,9 @@ class Key(Generic[T]):
 
     name: str
     default: T
+
+    def __post_init__(self) -> None:
+        _DEFAULTS[self.name] = self.default
 
 
 SCAN: Key[Scan | None] = Key("scan", None)
@@ -41,6 +47,23 @@ CONDITIONS: Key[Conditions] = Key("conditions", SCENARIOS["home"])
 SCENARIOS_KEPT: Key[tuple[Conditions, ...]] = Key("scenarios", ())
 """The user's own scenarios, schedules and logger histories."""
 RUN: Key[Run | None] = Key("run", None)
+
+
+def check_values(values: Mapping[str, Any], path: Path) -> None:
+    """Refuse a project whose values are not of the kinds that the workspaces expect."""
+    kinds: dict[str, Any] = {name: type(value) for name, value in _DEFAULTS.items() if value is not None}
+    kinds = {name: kind for name, kind in kinds.items() if is_dataclass(kind) or kind is tuple}
+    kinds |= {
+        SCAN.name: Scan | None,
+        PROFILE.name: Profile | None,
+        RUN.name: Run | None,
+        CONDITIONS.name: Conditions,
+    }
+    for name, value in values.items():
+        if not isinstance(value, kinds.get(name, object)):
+            raise InputError(
+                f"{path} is damaged: its {name} is not what it should be. Try a backup or another copy."
+            )
 
 
 class Document(QObject):
@@ -84,11 +107,13 @@ class Document(QObject):
         names = {key.name for key in keys}
         self.changed.connect(lambda name: callback() if name in names else None)
 
-    def use_profile(self, profile: Profile, label: str, merge: bool = False) -> None:
-        """Make `profile` the one in use everywhere, and keep it in the list in place of any namesake."""
+    def use_profile(self, profile: Profile, label: str, merge: bool = False, edit: bool = False) -> None:
+        """Make `profile` the one in use everywhere, and keep it in the list in place of any namesake.
+
+        The test's light level is kept only if this is an `edit` of the profile in use.
+        """
         kept = (*(other for other in self[PROFILES] if other.name != profile.name), profile)
-        current = self[PROFILE]
-        light = self[CHAMBER_KLUX] if current and current.provenance == profile.provenance else None
+        light = self[CHAMBER_KLUX] if edit else None
         self.edit(label, {PROFILE: profile, PROFILES: kept, CHAMBER_KLUX: light}, merge)
 
     def use_conditions(self, conditions: Conditions, label: str, merge: bool = False) -> None:

@@ -25,6 +25,8 @@ class Navigator(Protocol):
     def show_in_preview(self, time: float, x: float | None = None, y: float | None = None) -> None:
         """Go to a time in the profile's unit and, if given, a place in pixels of the scan."""
 
+    def open_files(self, paths: Sequence[Path]) -> None: ...
+
     def note_recent(self, path: Path) -> None: ...
 
 

@@ -31,6 +31,12 @@ class Driver:
         self.settle()
         return page
 
+    def start(self):
+        """As when the program starts: Preview, with the sample print."""
+        self.window.start()
+        self.settle()
+        return self.window.page
+
     def drop(self, *paths):
         self.window.open_files(list(paths))
         self.settle()

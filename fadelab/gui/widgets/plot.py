@@ -54,6 +54,13 @@ class Plot(pg.PlotWidget):
         self._more.resize(24, 22)
         self._apply_theme()
 
+    def legend_beside(self, width: int) -> None:
+        """Move the legend into a margin on the right, for a plot too small to share its area."""
+        assert self.legend is not None
+        self.getPlotItem().layout.setContentsMargins(4, 6, width, 4)
+        self.legend.setParentItem(self.getPlotItem())
+        self.legend.anchor((1, 0), (1, 0), (6, 18))
+
     def set_labels(self, x_label: str, y_label: str) -> None:
         self.setLabel("bottom", html.escape(x_label))
         self.setLabel("left", html.escape(y_label))
@@ -110,13 +117,17 @@ class Plot(pg.PlotWidget):
         self._styled(lambda: item.setOpts(brush=self._colour(colour, series)))
         return item
 
-    def rule(self, x: float | None = None, y: float | None = None, text: str = "") -> pg.InfiniteLine:
-        """A thin line across the plot, at `x` or at `y`."""
+    def rule(
+        self, x: float | None = None, y: float | None = None, text: str = "", at_end: bool = False
+    ) -> pg.InfiniteLine:
+        """A thin line across the plot, at `x` or at `y`. `at_end` puts its words at the far end."""
         at = float(y or 0 if x is None else x)
         if self.getAxis("left" if x is None else "bottom").logMode:
             at = float(np.log10(max(at, 1e-300)))
         words = text.replace("{", "{{").replace("}", "}}") or None
         place = {"position": 0.02 if x is None else 0.9, "anchors": [(0, 1), (0, 1)]}
+        if at_end:
+            place = {"position": 0.98, "anchors": [(1, 1), (1, 1)]}
         item = pg.InfiniteLine(at, 0 if x is None else 90, label=words, labelOpts=place)
         self.addItem(item, ignoreBounds=True)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QGuiApplication, QKeySequence, QPixmap
+from PySide6.QtGui import QColor, QGuiApplication, QIcon, QKeySequence, QPixmap
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from fadelab.files.table_export import Row, delimited, write_table
@@ -22,7 +22,7 @@ _ROOT = QModelIndex()
 class _Cells(QAbstractTableModel):
     headings: Sequence[str] = ()
     rows: Sequence[Row] = ()
-    swatches: Sequence[QColor | QPixmap | None] = ()
+    swatches: Sequence[QColor | QPixmap | QIcon | None] = ()
     formats: Mapping[str, str] = {}
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
@@ -86,7 +86,7 @@ class Table(QTableView):
         headings: Sequence[str],
         rows: Sequence[Row],
         notes: Sequence[str] = (),
-        swatches: Sequence[QColor | QPixmap | None] = (),
+        swatches: Sequence[QColor | QPixmap | QIcon | None] = (),
         formats: Mapping[str, str] | None = None,
     ) -> None:
         """`notes`, such as the basis, go with an export. `formats` maps a heading to a spec such as `.2f`."""

@@ -1,0 +1,146 @@
+"""The ink, state and ΔE00 curves of the picked point or region, with a cursor tied to the slider."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from fadelab.files.table_export import write_table
+from fadelab.gui.theme import INK_COLOURS
+from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.controls import button, label, row
+from fadelab.gui.widgets.plot import Plot
+from fadelab.gui.widgets.saving import save_in_background
+from fadelab.model.arrays import Array
+from fadelab.model.states import INKS, STATES
+from fadelab.model.units import JND_DELTA_E, UNIT_WORDS, convert_time, format_time
+from fadelab.optics.resample import Box
+from fadelab.simulation.variance import Band, Prediction
+from fadelab.tasks.ageing import Ageing
+from fadelab.tasks.probing import Curves
+
+_MOST_STATES = 6
+_SEEN = 0.005
+
+
+class CurvesPanel(QWidget):
+    cursor_moved = Signal(float)
+
+    def __init__(self, close: Callable[[], object]) -> None:
+        super().__init__()
+        self.summary = label(wrap=False)
+        self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.inks, self.states, self.change = self.plots = Plot(), Plot(), Plot(legend=False)
+        self.curves: Curves | None = None
+        self._cursors: list[pg.InfiniteLine] = []
+        self._to_unit, self._time = 1.0, 0.0
+        self._table: tuple[list[str], list[list[float]], list[str]] = ([], [], [])
+        head = QHBoxLayout()
+        head.addWidget(self.summary, 1)
+        head.addWidget(button("Export Table…", self._export))
+        head.addWidget(button("Close", close))
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        layout.addLayout(head)
+        layout.addWidget(row(*self.plots), 1)
+        for plot in self.plots:
+            plot.setMouseEnabled(False, False)
+        for plot, widest in ((self.inks, "M"), (self.states, "CMYK")):
+            plot.legend_beside(self.fontMetrics().horizontalAdvance(widest) + 44)
+
+    def clear(self, words: str) -> None:
+        self.curves, self._cursors, self._table = None, [], ([], [], [])
+        self.summary.setText(words)
+        for plot in self.plots:
+            plot.reset()
+
+    def show_curves(self, ageing: Ageing, box: Box, curves: Curves, unit: str) -> None:
+        self.clear(self._summary(ageing, box, curves, unit))
+        self.curves, self._to_unit = curves, convert_time(1, ageing.profile.time_unit, unit)
+        times, basis = curves.times * self._to_unit, ageing.basis(curves.times[-1])
+        for k in np.flatnonzero(curves.inks.max(axis=0) > _SEEN):
+            self.inks.curve(times, 100 * curves.inks[:, k], INKS[k], k, INK_COLOURS[INKS[k]])
+        for series, k in enumerate(self._main_states()):
+            self.states.curve(times, 100 * curves.states[:, k], STATES[k].replace("W", "Paper"), series)
+        self.change.curve(times, curves.delta_e)
+        self.change.rule(y=JND_DELTA_E, text="just noticeable", at_end=True)
+        self.change.setYRange(0, max(curves.delta_e.max(), 1.4 * JND_DELTA_E))
+        titles = (("Inks", "Area (%)"), ("States", "Area (%)"), ("Colour change", "ΔE00"))
+        for plot, (title, y_label) in zip(self.plots, titles, strict=True):
+            plot.set_labels(f"Time ({UNIT_WORDS[unit]})", y_label)
+            plot.set_title(title, basis.kind)
+            plot.setXRange(0, times[-1])
+            if plot is self.inks:
+                plot.setYRange(0, 100)
+            cursor = pg.InfiniteLine(
+                self._time, movable=True, bounds=(0, times[-1]), pen=pg.mkPen("#e0701f", width=2)
+            )
+            cursor.sigDragged.connect(lambda line: self.cursor_moved.emit(line.value()))
+            plot.addItem(cursor, ignoreBounds=True)
+            self._cursors.append(cursor)
+        headings = [
+            f"time_{unit}",
+            "delta_e00",
+            *(f"ink {ink}" for ink in INKS),
+            *(f"state {s}" for s in STATES),
+        ]
+        rows = np.column_stack([times, curves.delta_e, curves.inks, curves.states]).tolist()
+        self._table = headings, rows, [self.summary.text(), ageing.description(curves.times[-1])]
+
+    def show_bands(self, prediction: Prediction) -> None:
+        """Around the curves already drawn: the whole band pale, and the part due to the fit darker."""
+        assert self.curves is not None
+        inks = [(k, k, INK_COLOURS[INKS[k]]) for k in np.flatnonzero(self.curves.inks.max(axis=0) > _SEEN)]
+        states = [(k, series, "") for series, k in enumerate(self._main_states())]
+        self._bands(self.inks, prediction.times, prediction.inks, self.curves.inks, inks)
+        self._bands(self.states, prediction.times, prediction.states, self.curves.states, states)
+        darker = ", darker for the fit's part" if prediction.inks.parameter_variance.any() else ""
+        self.summary.setText(f"{self.summary.text()} Bands: 95 %{darker}.")
+        self.summary.setToolTip(self.summary.text())
+
+    def _bands(
+        self, plot: Plot, times: Array, band: Band, means: Array, drawn: list[tuple[int, int, str]]
+    ) -> None:
+        assert self.curves is not None
+        fine = self.curves.times
+        for variance in (band.process_variance + band.parameter_variance, band.parameter_variance):
+            for k, series, colour in drawn if variance.any() else ():
+                half = 1.96 * np.sqrt(np.interp(fine, times, variance[:, k]))
+                low, high = (100 * (means[:, k] + side * half).clip(0, 1) for side in (-1, 1))
+                plot.band(fine * self._to_unit, low, high, series, colour)
+
+    def set_time(self, time: float) -> None:
+        self._time = time
+        for cursor in self._cursors:
+            cursor.setValue(time)
+
+    def _main_states(self) -> list[int]:
+        assert self.curves is not None
+        peaks = self.curves.states.max(axis=0)
+        return sorted(int(k) for k in np.argsort(-peaks)[:_MOST_STATES] if peaks[k] > _SEEN)
+
+    @staticmethod
+    def _summary(ageing: Ageing, box: Box, curves: Curves, unit: str) -> str:
+        left, top, right, bottom = box
+        size = (
+            f"Mean of {right - left} × {bottom - top} pixels"
+            if (right - left) * (bottom - top) > 1
+            else "Pixel"
+        )
+        past = np.flatnonzero(curves.delta_e >= JND_DELTA_E)
+        if not past.size:
+            end = convert_time(curves.times[-1], ageing.profile.time_unit, unit)
+            return f"{size} at {left}, {top}: no noticeable change within {format_time(end, unit)}."
+        pair = slice(max(past[0] - 1, 0), past[0] + 1)
+        time = float(np.interp(JND_DELTA_E, curves.delta_e[pair], curves.times[pair]))
+        return f"{size} at {left}, {top}: change first shows at {ageing.moment(time, unit)}."
+
+    def _export(self) -> None:
+        table = self._table
+        if table[0] and (
+            path := dialogs.ask_save(self, "Export Curves", "curves.xlsx", dialogs.TABLE_FILTER)
+        ):
+            save_in_background(self, path, lambda: write_table(path, *table))

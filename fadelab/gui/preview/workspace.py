@@ -1,0 +1,276 @@
+"""Preview: the print, the time slider beneath it, and the controls at its side."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout
+
+from fadelab.errors import InputError
+from fadelab.files.image import quick_look, read_image
+from fadelab.gui.document import CHAMBER_KLUX, CONDITIONS, PROFILE, SCAN
+from fadelab.gui.preview.canvas import Canvas
+from fadelab.gui.preview.controls import PrintForm, ToolBar, change_settings
+from fadelab.gui.preview.curves import CurvesPanel
+from fadelab.gui.preview.editor import ProfileEditor
+from fadelab.gui.preview.exports import ExportMenu, Shown
+from fadelab.gui.preview.keys import POSITION, PROBE, SETTINGS
+from fadelab.gui.preview.painter import Painter
+from fadelab.gui.preview.timeline import PLAY_SECONDS, Timeline
+from fadelab.gui.profile_files import ask_load_profile, ask_save_profile
+from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.controls import button, column, label, row, side_panel
+from fadelab.gui.widgets.messages import BasisNote
+from fadelab.gui.widgets.pickers import ProfilePicker, ScenarioPicker
+from fadelab.gui.workspace import Context, Workspace
+from fadelab.model.arrays import Array
+from fadelab.model.basis import Basis
+from fadelab.model.scan import Scan
+from fadelab.model.units import convert_time, format_number
+from fadelab.optics.colorimetry import srgb_encode
+from fadelab.optics.icc import linear_rgb
+from fadelab.optics.resample import Box, sampled
+from fadelab.progress import Progress
+from fadelab.simulation.frames import switched
+from fadelab.simulation.variance import Prediction
+from fadelab.tasks.ageing import Ageing, useful_span
+from fadelab.tasks.probing import Curves, probe, probe_bands
+from fadelab.tasks.viewing import View, ViewRequest
+
+_HINT = "Drop a scan here. Click a point or drag a region for its curves."
+_CURVE_SHARES = np.unique(np.r_[np.linspace(0, 1, 33), np.geomspace(1e-4, 0.2, 24)])
+
+
+class PreviewWorkspace(Workspace):
+    file_filter = dialogs.IMAGE_FILTER
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.ageing: Ageing | None = None
+        self.canvas, self.timeline = Canvas(), Timeline()
+        self.curves = CurvesPanel(lambda: self.pick(None))
+        self.exports = ExportMenu(self, self._shown)
+        self.tools = ToolBar(self.document, self.canvas, self.ask_open, self.exports)
+        self.profiles, self.gallery = ProfilePicker(self.document), ScenarioPicker(self.document)
+        self.print_form, self.basis, self._hint = (
+            PrintForm(self.document),
+            BasisNote(),
+            label(_HINT, muted=True),
+        )
+        self.editor = ProfileEditor(
+            self.document, lambda: self.show_editor(False), lambda: ask_save_profile(self)
+        )
+        self.painter = Painter(self, self.canvas, self._wanted)
+        self._basis: Basis | None = None
+        self._lay_out()
+        self.timeline.moved.connect(self._time_moved)
+        self.timeline.scale_edited.connect(
+            lambda span, unit, log: change_settings(self.document, span=span, unit=unit, logarithmic=log)
+        )
+        self.tools.layer.chosen.connect(lambda _: self.painter.refresh())
+        self.curves.cursor_moved.connect(self.timeline.go_to)
+        self.canvas.picked.connect(self.pick)
+        self.canvas.hovered.connect(lambda words: self._hint.setText(words or _HINT))
+        self.painter.shown.connect(self._caption)
+        for widget in (self.canvas, self.timeline.slider):
+            space = QShortcut(QKeySequence(Qt.Key.Key_Space), widget, self.timeline.toggle)
+            space.setContext(Qt.ShortcutContext.WidgetShortcut)
+        self.setFocusProxy(self.timeline.play_button)
+        self.follow(self._refresh_all, SCAN, PROFILE, CHAMBER_KLUX, CONDITIONS, SETTINGS)
+        self.follow(self._refresh_curves, PROBE)
+
+    def _lay_out(self) -> None:
+        files = (
+            button("Edit…", lambda: self.show_editor(True), "Change the rates of this print type"),
+            button("Load…", lambda: ask_load_profile(self), "Load a profile file"),
+            button("Save…", lambda: ask_save_profile(self), "Save this profile as a file"),
+        )
+        self.profiles.add(row(*files))
+        self._side = side_panel(self.profiles, self.gallery, self.print_form, self.basis)
+        split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        stage = column(self.canvas, self.timeline)
+        assert isinstance(stage_layout := stage.layout(), QVBoxLayout)
+        stage_layout.setStretch(0, 1)
+        split.addWidget(stage)
+        split.addWidget(self.curves)
+        split.setStretchFactor(0, 1)
+        split.setSizes([1000, 210])
+        main, both = QVBoxLayout(), QHBoxLayout()
+        main.addWidget(self.tools)
+        main.addWidget(split, 1)
+        main.addWidget(self._hint)
+        both.addLayout(main, 1)
+        both.addWidget(self._side)
+        both.addWidget(self.editor)
+        self.body.addLayout(both, 1)
+        self.curves.hide()
+        self.editor.hide()
+
+    @property
+    def up_to_date(self) -> bool:
+        return super().up_to_date and (self.painter.at_rest or self.timeline.playing)
+
+    @property
+    def time(self) -> float:
+        """In the profile's unit."""
+        return self._in_profile_unit(self.timeline.time)
+
+    def _in_profile_unit(self, time: float) -> float:
+        return convert_time(time, self.timeline.unit, self.ageing.profile.time_unit) if self.ageing else 0.0
+
+    def ask_open(self) -> None:
+        if paths := dialogs.ask_open(self, "Open a Scan", self.file_filter):
+            self.context.window.open_files(paths)
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        path = paths[0]
+
+        def loaded(scan: Scan) -> None:
+            self.document.edit(f"Open {path.name}", {SCAN: scan, PROBE: None})
+            self.context.window.note_recent(path)
+            others = ["Preview shows one image at a time; Survey takes many."] if len(paths) > 1 else []
+            if notes := [*scan.warnings, *others]:
+                self.banner.warning(" ".join(notes))
+
+        def ended() -> None:
+            self.cancel("glimpse")
+            self._show_placeholder(None)
+
+        self.banner.clear()
+        self.run("", lambda _: _glimpse(path), self._show_placeholder, "glimpse", failed=lambda _: None)
+        self.run(f"Opening {path.name}", lambda progress: read_image(path, progress), loaded, "open", ended)
+
+    def _show_placeholder(self, rgba: Array | None) -> None:
+        self.canvas.placeholder = rgba
+        if rgba is not None:
+            self.canvas.caption = "Opening…"
+        elif self.canvas.view:
+            self._caption(self.canvas.view)
+        self.canvas.update()
+
+    def show_editor(self, on: bool) -> None:
+        self._side.setVisible(not on)
+        self.editor.setVisible(on)
+        (self.editor.process if on else self.profiles.choice).setFocus()
+
+    def pick(self, box: Box | None) -> None:
+        self.document.set(PROBE, box, "Pick a place", merge=True)
+
+    def show_moment(self, time: float, x: float | None = None, y: float | None = None) -> None:
+        """Go to a time in the profile's unit, and look closely at a place."""
+        self._refresh_all()
+        if self.ageing is None:
+            return
+        self.timeline.pause()
+        self.timeline.go_to(convert_time(time, self.ageing.profile.time_unit, self.timeline.unit))
+        if x is not None and y is not None:
+            scan = self.ageing.scan
+            left, top = min(max(int(x), 0), scan.width - 1), min(max(int(y), 0), scan.height - 1)
+            self.pick((left, top, left + 1, top + 1))
+            self.canvas.fit()
+            self.canvas.look_at(QPointF(x, y), 2 * self.canvas.scale)
+
+    def _refresh_all(self) -> None:
+        scan, settings, before = self.document[SCAN], self.document[SETTINGS], self.ageing
+        self.tools.fading.setChecked(settings.fading)
+        self.tools.bleeding.setChecked(settings.diffusion)
+        self.print_form.refresh()
+        self.editor.refresh()
+        self.ageing = None
+        profile = self.document.working_profile()
+        self.tools.bleeding.setEnabled(bool(profile.diffusion))
+        if scan is None:
+            self._blank("")
+            return
+        if before is None or before.scan.pixels is not scan.pixels:
+            self.canvas.set_extent(scan.width, scan.height)
+        whole = Ageing(scan, profile, self.document[CONDITIONS], settings.light)
+        try:
+            span = settings.span or useful_span(whole.hazards)
+            ageing = replace(whole, profile=switched(profile, settings.fading, settings.diffusion))
+            ageing.dose_mlxh(0.0)
+        except InputError as error:
+            self.banner.error(str(error))
+            self._blank("No picture for this profile and gallery")
+            return
+        self.ageing = ageing
+        unit = settings.unit if settings.span and settings.unit else profile.time_unit
+        self.timeline.set_scale(span, unit, settings.logarithmic, self.document[POSITION])
+        self._refresh_curves()
+
+    def _blank(self, words: str) -> None:
+        self.canvas.view, self.canvas.caption = None, words
+        self.canvas.update()
+        self._refresh_curves()
+
+    def _time_moved(self) -> None:
+        self.document.put({POSITION.name: self.timeline.position})
+        self.curves.set_time(self.timeline.time)
+        if self.ageing is None:
+            return
+        dose = self.ageing.dose_mlxh(self.time)
+        self.timeline.dose.setText("" if dose is None else f"  Light dose {format_number(dose)} Mlx·h")
+        if (basis := self.ageing.basis(self.time)) != self._basis:
+            self._basis = basis
+            self.basis.set_basis(basis)
+        self.painter.refresh()
+
+    def _wanted(self) -> ViewRequest | None:
+        if self.ageing is None:
+            return None
+        box, pixels = self.canvas.visible_box(), self.canvas.visible_pixels()
+        return ViewRequest(self.ageing, self.time, box, pixels, self.tools.layer.value())
+
+    def _caption(self, view: View) -> None:
+        if self.canvas.placeholder is None:
+            self.canvas.caption = view.request.ageing.moment(view.request.time, self.timeline.unit)
+
+    def _shown(self) -> Shown | None:
+        line = self.timeline
+        playing = line.logarithmic.isChecked(), PLAY_SECONDS / line.speed.value()
+        return self.ageing and Shown(
+            self.ageing, self.time, self._in_profile_unit(line.span), line.unit, *playing
+        )
+
+    def _refresh_curves(self) -> None:
+        box, ageing, unit = self.document[PROBE], self.ageing, self.timeline.unit
+        if box and ageing and (box[2] > ageing.scan.width or box[3] > ageing.scan.height):
+            box = None
+        self.canvas.probe = box
+        self.canvas.update()
+        self.curves.setVisible(box is not None and ageing is not None)
+        self.curves.clear("Working out the curves…")
+        self.cancel("curves")
+        if box is None or ageing is None:
+            return
+        times = _CURVE_SHARES * self._in_profile_unit(self.timeline.span)
+
+        def done(curves: Curves) -> None:
+            self.curves.show_curves(ageing, box, curves, unit)
+            self.run("", bands, lambda found: self.curves.show_bands(found) if found else None, "curves")
+
+        def bands(progress: Progress) -> Prediction | None:
+            return probe_bands(ageing, box, times, progress)
+
+        def ended() -> None:
+            if self.curves.curves is None:
+                self.curves.clear("No curves yet. Click the print to work them out.")
+
+        self.run(
+            "Working out the curves",
+            lambda progress: probe(ageing, box, times, progress),
+            done,
+            "curves",
+            ended,
+        )
+
+
+def _glimpse(path: Path) -> Array | None:
+    scan = quick_look(path)
+    if scan is None:
+        return None
+    rgb = np.rint(255 * srgb_encode(linear_rgb(sampled(scan, 600_000)))).astype(np.uint8)
+    return np.pad(rgb, ((0, 0), (0, 0), (0, 1)), constant_values=255)

@@ -1,0 +1,1 @@
+"""The Survey workspace: a collection ranked by time to visible change."""
