@@ -62,6 +62,7 @@ def run(args: argparse.Namespace) -> Outcome:
             }
             for p in result.points
         ],
+        "corrected": {"dose_klxh": result.measured[0][0], "loss_pct": best.rf * result.measured[0][1]},
         "curve": shape and shape.name,
         "r_squared": shape and shape.r_squared,
         "endpoint": result.endpoint and asdict(result.endpoint),

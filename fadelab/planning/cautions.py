@@ -7,6 +7,7 @@ import numpy as np
 
 from fadelab.model.arrays import Array
 from fadelab.model.hazards import Hazards
+from fadelab.model.parameters import parameter
 from fadelab.model.units import convert_time, format_number, format_time
 from fadelab.planning.dark import DARK_KEYS
 from fadelab.planning.display_life import display_life, life_gradient
@@ -14,8 +15,11 @@ from fadelab.planning.information import Information
 from fadelab.planning.problem import Problem
 from fadelab.planning.request import STRESSES, PlannedRun
 from fadelab.planning.space import dew_point_c
-from fadelab.planning.unknowns import KEY_WORDS, describe, too_vague
+from fadelab.planning.unknowns import KEY_WORDS, LOG_KEYS, describe, key_of, too_vague
 from fadelab.simulation.kinetics import restarts_matter
+
+CHAMBER_ERROR = 0.02
+"""An example of how far a run's rate may be from what its set points say."""
 
 
 def _numbered(which: Sequence[bool] | Array) -> str:
@@ -50,7 +54,7 @@ def broken_limits(problem: Problem, runs: Sequence[PlannedRun], signals: Array, 
     return found
 
 
-def cautions(problem: Problem, runs: Sequence[PlannedRun], covariance: Array) -> list[str]:
+def cautions(problem: Problem, runs: Sequence[PlannedRun], covariance: Array, dark_ratio: float) -> list[str]:
     profile, options, found = problem.request.profile, problem.options, []
     if options.design == "factorial" and problem.run_count != options.runs:
         found.append(
@@ -60,7 +64,7 @@ def cautions(problem: Problem, runs: Sequence[PlannedRun], covariance: Array) ->
         lasts = format_time(options.times[-1], profile.time_unit)
         found.append(f"Each run lasts {lasts}. If weeks were meant, write the times like 4week.")
     if "dark" in problem.held:
-        found.append(_about_dark_fading(problem, runs, covariance))
+        found.append(_about_dark_fading(dark_ratio))
     if others := [
         KEY_WORDS[key] for key in problem.held if key not in DARK_KEYS or "dark" not in problem.held
     ]:
@@ -88,10 +92,31 @@ def cautions(problem: Problem, runs: Sequence[PlannedRun], covariance: Array) ->
     return found
 
 
-def _about_dark_fading(problem: Problem, runs: Sequence[PlannedRun], covariance: Array) -> str:
-    ratio = life_ratio_without_dark(problem, runs, covariance)
+def chamber_life_error(
+    problem: Problem, runs: Sequence[PlannedRun], covariance: Array, gradient: Array
+) -> float:
+    """The standard error that ln life gains if each run fades faster or slower than set, by `CHAMBER_ERROR`.
+
+    A run whose rates are all off by ε moves the parameters by ε · F⁻¹ F_run d, where d raises every rate by 1.
+    """
+    faster = np.zeros(len(problem.names))
+    for k, name in enumerate(problem.names):
+        if key_of(name) in LOG_KEYS:
+            faster[k] = 1.0
+        elif key_of(name) == "alpha0":
+            faster[k] = parameter(problem.profile, name.replace("alpha0", "gamma"))
+    sheets = (problem.models[0].of_sheet(np.array([run.stress]), np.array([run.times]))[0][0] for run in runs)
+    shifts = [
+        run.samples * gradient @ covariance @ sheet @ faster for run, sheet in zip(runs, sheets, strict=True)
+    ]
+    return CHAMBER_ERROR * float(np.linalg.norm(shifts))
+
+
+def _about_dark_fading(ratio: float) -> str:
     effect = ""
-    if ratio and abs(math.log(ratio)) > 0.02:
+    if ratio == math.inf:
+        effect = " It then gives no life at all for these display conditions."
+    elif abs(math.log(ratio)) > 0.02:
         effect = f" By the planning values, the fitted life will then be {format_number(ratio, 2)} times the true one."
     return (
         f"This test does not measure dark fading, so Fit will leave it out.{effect} To measure it, plan 7 or more "
@@ -99,19 +124,23 @@ def _about_dark_fading(problem: Problem, runs: Sequence[PlannedRun], covariance:
     )
 
 
-def life_ratio_without_dark(problem: Problem, runs: Sequence[PlannedRun], covariance: Array) -> float | None:
-    """The life from a fit that leaves dark fading out, over the true life.
+def life_ratio_without_dark(problem: Problem, runs: Sequence[PlannedRun], covariance: Array) -> float:
+    """The life from a fit that leaves dark fading out, over the true life; 1 if none is left out.
 
     The fit misses the dark fading on display, and takes that in the chamber for fading by light. The second is
     the bias of an omitted variable: the parameters move by F⁻¹ times their information shared with the dark rates.
     """
+    if "dark" not in problem.held:
+        return 1.0
     options, profile, display = problem.options, problem.profile, problem.request.display
     lit = profile.model_copy(
         update={"fading": tuple(law.model_copy(update={"dark": 0.0}) for law in profile.fading)}
     )
     life = display_life(lit, display, problem.states, options.life_loss_pct)
-    if life is None or problem.life is None:
-        return None
+    if problem.life is None:
+        return 1.0
+    if life is None:
+        return math.inf
     darks = tuple(f"{law.address}.dark" for law in problem.laws if law.dark)
     unknowns = tuple(name for name in problem.names if "." in name)
     model = Information(

@@ -118,6 +118,8 @@ class Information:
         laws = sorted({law for patch in self._sheet for law, _ in next(iter(patch.flows.values()))})
         figures = np.stack([self._law_figures(self.profile.fading[law], stress) for law in laws])
         log_rate, gamma, ageing = np.moveaxis(figures, -1, 0)
+        if not ageing.any():
+            return np.minimum(((-np.log1p(-loss)) ** (1 / gamma) / np.exp(log_rate)).min(axis=0), longest)
         early, late = np.zeros(len(stress)), np.full(len(stress), longest)
         for _ in range(24):
             time = (early + late) / 2

@@ -85,14 +85,18 @@ class Problem:
         if self._settings < settings_needed(self.laws, held):
             return DARK_KEYS
         keys = tuple(key for key in DARK_KEYS if key not in held)
-        has_room = {"free": True, "lhd": len(keys) == 1, "factorial": factorial_levels(options)[2] > 2}[
-            options.design
-        ]
         probe = Information(self.profile, self.states, (), options.reading_noise, exact=True)
         space = Space(options, self.run_count, self.profile.time_unit, probe)
         stress = space.stress(grid := space.coarse_grid(5))
         shows = self.too_faint(probe.of_sheet(stress, space.times(grid)[0])[1]) + space.too_damp(stress) == 0
-        possible = np.vstack([stress[shows & has_room], *(group.stress for group in self.done)])
+        if options.design == "lhd":
+            shows &= len(keys) == 1
+        elif options.design == "factorial":
+            harshest = (stress[:, 2] == 0) & np.all(
+                grid[:, :2] >= np.round(0.75 * (space.sizes[:2] - 1)), axis=1
+            )
+            shows &= factorial_levels(options)[2] > 2 and np.count_nonzero(shows & harshest) >= 4
+        possible = np.vstack([stress[shows], *(group.stress for group in self.done)])
         return (
             ()
             if len(possible) and np.linalg.matrix_rank(dark_terms(possible, keys)) == len(keys)
@@ -220,9 +224,13 @@ class Problem:
         return self._white[0] @ np.linalg.solve(self._total(added), self._white[0].T)
 
     def identifies(self, added: Array) -> bool:
-        return bool(
-            np.linalg.eigvalsh(self._total(added))[0] > _IDENTIFIED and not self.dark_runs_missing(added)
-        )
+        singular = np.linalg.eigvalsh(self._total(added))[0] <= _IDENTIFIED
+        return not (singular or self.dark_runs_missing(added) or self._shapeless(added))
+
+    def _shapeless(self, added: Array) -> bool:
+        """With one reading time, only the scatter hints at γ. That is not singular, but no fit can use it."""
+        variances = np.diag(self.covariance(added))[[key_of(name) == "gamma" for name in self.names]]
+        return bool(variances.size and variances.min() > 1)
 
     def check_possible(self) -> None:
         """Refuse, with the reason and a remedy, a request that no design can meet."""
@@ -245,6 +253,11 @@ class Problem:
                 "free design with hotter or longer runs, or hold the rate in the dark (--hold dark)."
             )
         sizes, axes = np.linalg.eigh(self._total(added))
+        if sizes[0] > _IDENTIFIED:
+            return (
+                "This test cannot identify the model: it cannot find the shape of the curve (gamma). Take readings at "
+                "two or more times, let the runs fade further, or hold the shape at its planning value (--hold)."
+            )
         blind = self._white[0] @ axes[:, sizes <= _IDENTIFIED]
         return self._reason(blind / np.linalg.norm(self._white[0], axis=1)[:, None])
 

@@ -13,7 +13,13 @@ from fadelab.model.parameters import parameter
 from fadelab.model.scenario import chamber
 from fadelab.model.states import STATES
 from fadelab.model.units import HOURS, TimeUnit, convert_time, format_number, format_time
-from fadelab.planning.cautions import broken_limits, cautions
+from fadelab.planning.cautions import (
+    CHAMBER_ERROR,
+    broken_limits,
+    cautions,
+    chamber_life_error,
+    life_ratio_without_dark,
+)
 from fadelab.planning.dark import DARK_KEYS
 from fadelab.planning.display_life import DisplayLife, life_gradient
 from fadelab.planning.problem import Problem
@@ -54,7 +60,8 @@ class Review:
 
     `life_error` is the standard error of ln life, and NaN if there is no life. `by_samples` and `by_length` hold it
     for the plan with its samples, or the length of its runs, multiplied by `BUDGET_SCALES`. `curves` is (runs,
-    times, states): what is left of each patch at `curve_times` (runs, times).
+    times, states): what is left of each patch at `curve_times` (runs, times). `dark_ratio` is the fitted life
+    over the true one, where the test leaves dark fading out.
     """
 
     plan: Plan
@@ -64,6 +71,7 @@ class Review:
     expected: tuple[Expected, ...]
     life: DisplayLife | None
     life_error: float
+    dark_ratio: float
     by_samples: Array
     by_length: Array
     rivals: tuple[Rival, ...]
@@ -83,10 +91,19 @@ class Review:
         size = f"{len(runs)} runs and {sum(run.samples for run in runs)} samples in {format_time(self.weeks, 'week')}"
         if self.life is None:
             return f"{size}."
+        if self.dark_ratio == math.inf:
+            return (
+                f"{size}. They cannot give the life in {request.display.name}, which depends on dark fading."
+            )
+        caveat = ""
+        if abs(math.log(self.dark_ratio)) > 0.2:
+            times = format_number(self.dark_ratio, 2)
+            caveat = f" But they miss dark fading, which makes the life found {times} times the true one."
         years = convert_time(self.life.time, request.profile.time_unit, "year")
         return (
             f"{size} should fix the life {precision_words(self.life_error)} (95 %). By the planning values it is "
             f"{format_time(years, 'year')} to {request.options.life_loss_pct:g} % loss in {request.display.name}."
+            f"{caveat}"
         )
 
 
@@ -95,7 +112,9 @@ def precision_words(life_error: float) -> str:
     reach = Z95 * life_error
     if reach < 0.2:
         return f"to ±{100 * reach:.2g} %"
-    return f"within a factor of {format_number(math.exp(min(reach, 20)), 3 if reach < 0.7 else 2)}"
+    if reach > math.log(1000):
+        return "not even within a factor of 1,000"
+    return f"within a factor of {format_number(math.exp(reach), 3 if reach < 0.7 else 2)}"
 
 
 def review_plan(plan: Plan, progress: Progress = silent, rivals: bool = True) -> Review:
@@ -134,6 +153,18 @@ def review_plan(plan: Plan, progress: Progress = silent, rivals: bool = True) ->
     ]
     stretched = ([replace(run, times=tuple(k * t for t in run.times)) for run in runs] for k in BUDGET_SCALES)
     weeks = convert_time(max(end for _, _, end in timetable(plan)), profile.time_unit, "week")
+    covariance = problem.covariance(added)
+    dark_ratio = life_ratio_without_dark(problem, runs, covariance)
+    warnings = [
+        *broken_limits(problem, runs, signals, weeks),
+        *cautions(problem, runs, covariance, dark_ratio),
+    ]
+    if gradient is not None:
+        with_chamber = math.hypot(life_error(added), chamber_life_error(problem, runs, covariance, gradient))
+        warnings.append(
+            f"The forecast takes the set points as exact. If each run fades {100 * CHAMBER_ERROR:g} % faster or slower "
+            f"than they say, the life is fixed {precision_words(with_chamber)}; so measure them where the sheets lie."
+        )
     return Review(
         plan=plan,
         states=problem.states,
@@ -142,6 +173,7 @@ def review_plan(plan: Plan, progress: Progress = silent, rivals: bool = True) ->
         expected=expected,
         life=life,
         life_error=life_error(added),
+        dark_ratio=dark_ratio,
         by_samples=np.array([life_error(scale * added) for scale in BUDGET_SCALES]),
         by_length=np.array([life_error(problem.of_runs(longer)[0]) for longer in stretched]),
         rivals=tuple(compared),
@@ -150,10 +182,7 @@ def review_plan(plan: Plan, progress: Progress = silent, rivals: bool = True) ->
         weeks=weeks,
         unit=plainest_unit(plan),
         basis=_basis(request, life),
-        warnings=(
-            *broken_limits(problem, runs, signals, weeks),
-            *cautions(problem, runs, problem.covariance(added)),
-        ),
+        warnings=tuple(warnings),
     )
 
 

@@ -26,6 +26,12 @@ _GAIN = 1e-5
 _STARTS = 6
 _MOST_SWEEPS = 12
 _DIAGONALS = np.array([step for step in product((-1, 0, 1), repeat=3) if np.count_nonzero(step) > 1])
+_BOX_SIDES = (
+    ((0, 1), (0.3, 1), (0.5, 1), (0.75, 1), (0, 0.7), (0.3, 0.7), (0, 0.4), (0, 0.2)),
+    ((0, 1), (0.5, 1), (0.75, 1), (0, 0.5), (0, 0.2)),
+    ((0, 1), (0.1, 1), (0.2, 1), (0.35, 1), (0.6, 1)),
+)
+"""For each stress, the shares of its range from which a patterned design may start."""
 
 Move = Callable[[Array], Array]
 """From the points (runs, width) of a design to those of the designs (C, runs, width) to try."""
@@ -94,14 +100,18 @@ def _best_of(problem: Problem, tried: Array, samples: Array) -> list[_Design]:
 
 
 def _reallocate(problem: Problem, information: Array, samples: Array) -> Array:
-    """Move whole samples between runs, whose sheets have this information, until no move helps."""
+    """Move whole samples between runs, whose sheets have this information, until no move helps.
+
+    Where samples are plentiful, each run keeps two, so that one spoilt sheet does not cost a whole run.
+    """
     samples = samples.copy()
+    least = 2 if samples.sum() >= 3 * len(samples) else 1
     batch = max(1, int(samples.min()) // 2)
     while batch:
         added = np.einsum("g,sgij->sij", samples, information)[:, None]
         now = problem.score(added)[0]
         richer = np.argsort(-problem.score(added + batch * information))[:4]
-        poorer = np.flatnonzero(samples > batch)
+        poorer = np.flatnonzero(samples - batch >= least)
         to, source = (index.ravel() for index in np.meshgrid(richer, poorer))
         scores = problem.score(added + batch * (information[:, to] - information[:, source]))
         if not scores.size or scores.max() < now + _GAIN:
@@ -207,17 +217,27 @@ def _free(problem: Problem, rng: np.random.Generator, progress: Progress) -> _De
     return _climb(problem, _Design(grid[chosen], samples), moves, part(progress, 0.4, 1))
 
 
-def _spread(space: Space, pattern: Array, counts: Sequence[int]) -> Array:
-    """The pattern's levels at even steps over the whole of each range."""
-    return space.points(
-        np.round(pattern * (space.sizes - 1) / np.maximum(np.array(counts) - 1, 1)).astype(int)
-    )
+def _spread(space: Space, pattern: Array) -> Array:
+    """(boxes, ..., runs, width): the pattern's levels at even steps over the whole ranges, and over parts of them.
+
+    The parts are for when the corners of the whole are too damp, or fade too little.
+    """
+    gaps, top = pattern.reshape(-1, 3).max(axis=0), space.sizes - 1
+    lows, highs = np.moveaxis(np.array(list(product(*_BOX_SIDES))) * top[:, None], -1, 0).round()
+    roomy = np.all(highs - lows >= np.minimum(gaps, top), axis=1)
+    lows, highs = (ends[roomy].reshape(-1, *[1] * (pattern.ndim - 1), 3) for ends in (lows, highs))
+    return space.points(np.round(lows + (highs - lows) * pattern / np.maximum(gaps, 1)).astype(int))
 
 
 def _move_levels(space: Space, factor: int, points: Array) -> Array:
-    """One level of a Latin hypercube moves, and pushes its neighbours along so that all stay distinct."""
+    """One level of a Latin hypercube moves, and pushes its neighbours along so that all stay distinct.
+
+    A stress with fewer set points than there are runs keeps its even spread.
+    """
+    if space.sizes[factor] < len(points):
+        return points[None]
     order = np.argsort(points[:, factor], kind="stable")
-    ranks = np.arange(len(order)) * (space.sizes[factor] >= len(order))
+    ranks = np.arange(len(order))
     slack, room = points[order, factor] - ranks, space.sizes[factor] - 1 - ranks[-1]
     tried = [points]
     for level in range(len(order)):
@@ -231,12 +251,15 @@ def _move_levels(space: Space, factor: int, points: Array) -> Array:
 
 def _latin(problem: Problem, rng: np.random.Generator, progress: Progress) -> _Design:
     space, count = problem.space, problem.run_count
-    starts = _spread(space, orientations(maximin_latin_hypercube(count, rng)), [count] * 3)
+    samples = shared_evenly(problem.options.samples, count)
+    starts = _spread(space, orientations(maximin_latin_hypercube(count, rng)))
+    box = _best_of(problem, starts[:, 0], samples)[0].points
+    starts = starts[np.argmax((starts[:, 0] == box).all(axis=(1, 2)))]
     moves: list[Move] = [
         *(partial(_move_levels, space, factor) for factor in range(3)),
         *_reading_moves(problem),
     ]
-    ranked = _best_of(problem, starts, shared_evenly(problem.options.samples, count))
+    ranked = _best_of(problem, starts, samples)
     ranked = ranked[: max(1, 24 // count // len(problem.models))]
     climbed = [
         _climb(problem, start, moves, part(progress, k / len(ranked), (k + 1) / len(ranked)))
@@ -263,7 +286,6 @@ def _factorial(problem: Problem, rng: np.random.Generator, progress: Progress) -
         *(partial(_move_ends, problem.space, pattern, factor) for factor in range(3)),
         *_reading_moves(problem),
     ]
-    start = _Design(
-        _spread(problem.space, pattern, counts), shared_evenly(problem.options.samples, len(pattern))
-    )
+    samples = shared_evenly(problem.options.samples, len(pattern))
+    start = _best_of(problem, _spread(problem.space, pattern), samples)[0]
     return _climb(problem, start, moves, progress)

@@ -26,7 +26,7 @@ class ReviewViews(QTabWidget):
         self.climate = Plot("Temperature (°C)", "Humidity (% RH)", legend=False)
         self.light = Plot("Temperature (°C)", "Light (klx)", legend=False)
         self.curves, self.patch = Plot(), Choice()
-        self.budget = Plot("Budget, as a multiple of this plan's", "Upper 95 % limit of the life, % above it")
+        self.budget = Plot("Budget, as a multiple of this plan's", "Margin of the life at 95 % (%)")
         self.rivals, self.parameters = Table("Designs compared"), Table("Expected precision")
         self.patch.setAccessibleName("Patch")
         self.patch.chosen.connect(lambda _: self._draw_curves())
@@ -80,7 +80,7 @@ class ReviewViews(QTabWidget):
                 near = (
                     p
                     for p in places
-                    if abs(p[0] - x) <= (right - left) / 25 and abs(p[1] - y) <= (top - bottom) / 12
+                    if abs(p[0] - x) <= (right - left) / 25 and abs(p[1] - y) <= (top - bottom) / 8
                 )
                 places.setdefault(next(near, (x, y)), []).append(str(k + 1))
             for (x, y), numbers in places.items():

@@ -30,7 +30,8 @@ class RunEditor(QWidget):
         self.boxes = {
             name: spin(*STRESS_LIMITS[name], 1, unit, decimals=1) for name, (_, unit) in STRESSES.items()
         }
-        self.boxes["samples"] = spin(1, MOST_SAMPLES, 1, "samples")
+        self.boxes["samples"] = spin(1, MOST_SAMPLES, 1)
+        self.boxes["samples"].setPrefix("Samples: ")
         for name, box in self.boxes.items():
             box.setAccessibleName(STRESSES[name][0] if name in STRESSES else name)
             box.valueChanged.connect(

@@ -49,7 +49,7 @@ class GoalStep(Step):
             "Goal", self.choices("criterion", {key: (CRITERIA[key], reasons[key]) for key in CRITERIA})
         )
         self.done_words = label()
-        self.use_run = button("Use the Run in Fit", self._use_run)
+        self.use_run = button("Take the Run from Fit", self._use_run)
         self.forget = button("Forget", lambda: self.document.set(DONE, None, "Forget the runs done"))
         follow_up = Form(
             "Follow up an earlier test",
@@ -105,7 +105,7 @@ class ChamberStep(Step):
             "Limits",
             self.optional("dew_point_c", "Keep the dew point at or below", spin(-40, 100, 40, "°C")),
             hint(
-                "Dyes migrate in hot, damp air, and that is not fading. Kodak held the dew point at 13 °C.",
+                "Dyes migrate in hot, damp air, and that is not fading. Kodak held the dew point at 13\u00a0°C.",
                 22,
             ),
             ("Each run must fade by", self.number("signal", spin(0, 100, 3, "times the noise", decimals=1))),

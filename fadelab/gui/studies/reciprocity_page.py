@@ -68,7 +68,7 @@ class ReciprocityPage(Workspace):
             choice.chosen.connect(lambda value, name=name: self._change(**{name: value}))
         self.endpoint.valueChanged.connect(lambda value: self._change(endpoint_pct=value))
         self.noise.valueChanged.connect(lambda value: self._change(noise_pct=value))
-        self.use_run = button("Use the Run in Fit", lambda: self._use(self.document[RUN]))
+        self.use_run = button("Take the Run from Fit", lambda: self._use(self.document[RUN]))
         self.name, self.advice, self.conditions = label(muted=True), label(bold=True), label()
         self.headline, self.meaning, self.notes, self.basis = (
             label(bold=True, scale=1.2),
@@ -189,6 +189,7 @@ class ReciprocityPage(Workspace):
             along = np.linspace(0, max(doses[-1], min(result.endpoint.dose_klxh, 5 * doses[-1])), 120)
             self.losses.curve(along, result.shape.loss_pct(along), series=0, width=1)
             self.losses.curve(along, result.best.rf * result.shape.loss_pct(along), "Corrected", series=2)
+            self.losses.points(doses, result.best.rf * losses, series=2)
             self.losses.rule(x=result.endpoint.dose_klxh)
 
     def _draw_ratios(self, result: ReciprocityResult) -> None:

@@ -1,0 +1,7 @@
+def take(driver, folder):
+    plan = driver.open("plan")
+    plan.go_to(5)
+    driver.screenshot(folder / "plan-review.png")
+    reciprocity = driver.open("studies").show_page("reciprocity")
+    reciprocity.open_example()
+    driver.screenshot(folder / "plan-reciprocity.png")
