@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from fadelab.model.arrays import Array
 from fadelab.model.record import NonNegative, Number, Positive, Record
 from fadelab.model.states import INKS, PAPER, STATES
+from fadelab.model.stored import stored
 
 
 class Primary(Record):
@@ -51,6 +52,7 @@ class Correction(Record):
     grid: tuple[Number, ...]
 
 
+@stored("print_model")
 class PrintModel(Record):
     """Yule-Nielsen spectral Neugebauer: R^(1/n) = Σ a_i · R_i^(1/n), plus any `correction`.
 

@@ -7,7 +7,7 @@ import numpy as np
 from fadelab.errors import InputError, UnsupportedAnswerError
 from fadelab.model.arrays import Array
 from fadelab.model.print_model import Correction, DotGain, Primary, PrintModel
-from fadelab.model.states import INK_NAMES, INKS, STATES, demichel
+from fadelab.model.states import INK_NAMES, INKS, PAPER, STATES, demichel
 from fadelab.model.stored import stored
 from fadelab.optics.chart import Chart, Patches, prepare
 from fadelab.optics.colorimetry import delta_e00, spectra_to_lab
@@ -24,6 +24,9 @@ ROUGH_DELTA_E, USELESS_DELTA_E = 2.0, 10.0
 _MISREAD = 6
 """A patch counts for less when its residual is more than this many times the median."""
 _LEAST_SUPPORT = 0.05
+_ENOUGH_TO_JUDGE = 10
+"""With fewer halftones than this, leaving some out says little about the model fitted to all."""
+_FAINTEST_DELTA_E = 2.0
 _UNTESTED_ERROR = 0.02
 
 
@@ -50,6 +53,7 @@ def characterize(
     patches = _discounting_misreads(patches, core)
     core = fit_core(patches, part(progress, 0.1, 0.15), fit_core(patches, lambda _: progress(0.1), core))
     estimated, assumed = _missing_solids(patches, core)
+    _check_inks_show(patches, core)
     smoothing = choose_smoothing(patches, core, part(progress, 0.15, 0.4)) if corrected else None
     predicted = _cross_validate(patches, core, smoothing, part(progress, 0.4, 1))
     bands = patches.wavelengths_nm
@@ -157,6 +161,16 @@ def _missing_solids(patches: Patches, core: Core) -> tuple[list[str], list[str]]
     return [name for name in names if name not in unseen], unseen
 
 
+def _check_inks_show(patches: Patches, core: Core) -> None:
+    lab = spectra_to_lab(core.primaries, patches.wavelengths_nm)
+    for ink in patches.inks:
+        if delta_e00(lab[STATES.index(ink)], lab[PAPER]) < _FAINTEST_DELTA_E:
+            raise UnsupportedAnswerError(
+                f"solid {INK_NAMES[ink].lower()} looks like bare paper; check that it was printed, and that each "
+                "reading is on the row of its ink values"
+            )
+
+
 def _solid_notes(estimated: list[str], assumed: list[str]) -> list[str]:
     notes = []
     if estimated:
@@ -177,7 +191,7 @@ def _cautions(patches: Patches, core: Core, held_out: Array) -> list[str]:
     if patches.solid.all():
         return [*found, "The chart has only solids: n = 2 is assumed, and the model could not be tested."]
     mean = np.nanmean(held_out)
-    if mean > USELESS_DELTA_E:
+    if mean > USELESS_DELTA_E and np.sum(~patches.solid) >= _ENOUGH_TO_JUDGE:
         raise UnsupportedAnswerError(
             f"the model misses held-out patches by {mean:.0f} ΔE00 on average; check that each reading is on "
             "the row of its ink values, or measure a chart with more tints"

@@ -128,8 +128,9 @@ def _first_primaries(patches: Patches) -> Array:
     model = builtin_print_model()
     primaries = model.reflectances() @ interpolation(model.wavelengths_nm, patches.wavelengths_nm)
     solids = demichel(patches.nominal[patches.solid])
-    means = solids.T @ patches.reflectance[patches.solid] / np.maximum(solids.sum(axis=0), 1)[:, None]
-    return np.where(solids.any(axis=0)[:, None], means, primaries)
+    counts = solids.sum(axis=0)[:, None]
+    means = solids.T @ patches.reflectance[patches.solid] / np.maximum(counts, 1)
+    return np.where(counts > 0, means, primaries)
 
 
 def _layered(primaries: Array) -> Array:

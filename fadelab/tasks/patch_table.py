@@ -121,7 +121,7 @@ def _coverages(coverages: Coverages) -> list[Column]:
         columns.append(Column("inks", INKS[k], found.inks[:, k] + blank))
         columns.append(Column("ink detail", f"± {INKS[k]}", found.ink_sigma[:, k] + blank))
     columns += [Column("ink detail", f"Nominal {INKS[k]}", found.nominal[:, k] + blank) for k in inks]
-    for k in np.flatnonzero(np.any(found.state_sigma + found.states > 0, axis=0)):
+    for k in np.flatnonzero(np.any(found.state_sigma + found.states > 0, axis=0)).tolist():
         columns.append(Column("states", f"State {STATES[k]}", found.states[:, k] + blank))
         columns.append(Column("states", f"± state {STATES[k]}", found.state_sigma[:, k] + blank))
     columns.append(Column("verdict", "Residual", found.rms, ".4f"))

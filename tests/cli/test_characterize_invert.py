@@ -71,6 +71,16 @@ def test_unlisted_inks_are_found_from_the_first_reading(cli, tmp_path):
     assert read_run(tmp_path / "run.csv").printed == series.printed
 
 
+def test_a_photograph_without_a_chart_gives_its_own_inks(cli, data):
+    card = data / "xenotest" / "chromogenic-card.csv"
+    borrowed = cli("invert", card, "--profile", "chromogenic", "--json").json
+    assert borrowed["basis"] == "illustrative" and all(patch["poor"] for patch in borrowed["patches"][50:99])
+    own = cli("invert", card, "--own-inks", "--json").json["patches"]
+    assert np.median([patch["rms"] for patch in own]) < 0.02
+    ramp = [patch["inks"]["C"] for patch in own if patch["id"][0] == "C" and patch["time"] == 0]
+    assert ramp == sorted(ramp)
+
+
 def test_refusals_name_the_file_and_write_nothing(cli, tmp_path):
     lab, out = tmp_path / "lab.csv", tmp_path / "out.csv"
     write_table(lab, ["sample", "L*", "a*", "b*"], [["a", 50, 10, 10], ["b", 70, 0, 5]])

@@ -3,6 +3,7 @@ import pytest
 from PySide6.QtGui import QImage
 
 from fadelab.files.profile import load_profile
+from fadelab.files.project import load_project, save_project
 from fadelab.files.run_table import read_run
 from fadelab.files.table_export import write_table
 from fadelab.gui.document import PROFILE, RUN
@@ -91,6 +92,11 @@ def test_a_chart_gives_the_profile_in_use_its_inks(driver, tmp_path):
     page.check_on(driver.document[CHART])
     driver.settle()
     assert "also in the fit" in page.basis.reasons.text()
+
+    save_project(driver.document.values, tmp_path / "work.fadelab")
+    driver.document.reset(load_project(tmp_path / "work.fadelab"))
+    driver.settle()
+    assert page.report.fit.model == driver.document[PROFILE].print_model
 
 
 def test_files_find_their_tab(driver, data, tmp_path, monkeypatch):

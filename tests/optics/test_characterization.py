@@ -120,6 +120,7 @@ def test_charts_that_cannot_work_are_refused_with_the_reason(rng):
         (replace(chart, nominal=rng.permutation(chart.nominal)), "misses held-out patches"),
         (printed(chart.nominal * 0.3), "at most 30 % of cyan"),
         (printed(np.zeros((3, 4))), "bare paper"),
+        (replace(chart, reflectance=np.full_like(chart.reflectance, 0.5)), "cyan looks like bare paper"),
         (printed(np.eye(4)), "do not show the colour of bare paper"),
         (Chart(chart.nominal, chart.reflectance[:, 10:], BANDS[10:]), "from 500 to 700 nm"),
     ):

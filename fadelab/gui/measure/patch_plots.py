@@ -49,9 +49,8 @@ class PatchPlots(QWidget):
             self.inks.set_title("Inks", "not known")
             self.states.set_title("States", "not known")
             return
-        found, note = coverages.inversion, coverages.basis.kind
-        if found.poor[row]:
-            note = "doubtful"
+        found = coverages.inversion
+        note = "doubtful" if found.poor[row] else coverages.basis.kind
         inks = [k for k, ink in enumerate(INKS) if ink in coverages.model.inks]
         colours = [INK_COLOURS[INKS[k]].replace(FOREGROUND, SERIES_COLOURS[-1]) for k in inks]
         _bars(self.inks, [INKS[k] for k in inks], found.inks[row, inks], found.ink_sigma[row, inks], colours)

@@ -28,6 +28,7 @@ from fadelab.gui.measure.patch_plots import PatchPlots
 from fadelab.gui.measure.swatches import Swatches, show_rows
 from fadelab.gui.widgets import dialogs
 from fadelab.gui.widgets.controls import Choice, Form, button, column, label, row, side_panel
+from fadelab.gui.widgets.file_preview import without_flags
 from fadelab.gui.widgets.messages import BasisNote, EmptyState
 from fadelab.gui.widgets.pickers import ProfilePicker
 from fadelab.gui.widgets.saving import save_in_background
@@ -201,8 +202,10 @@ class PatchesPage(Workspace):
         self.banner.clear()
         self._row = 0
         against_model = not is_series(measurements)
-        values = {PATCHES: measurements, PRINTED: "", REFERENCE_ROW: None, AGAINST_MODEL: against_model}
-        self.document.edit("Open measurements", values)
+        self.document.edit(
+            "Open measurements",
+            {PATCHES: measurements, PRINTED: "", REFERENCE_ROW: None, AGAINST_MODEL: against_model},
+        )
         if len(measurements.sources) == 1:
             self.context.window.note_recent(Path(measurements.sources[0]))
 
@@ -299,7 +302,8 @@ class PatchesPage(Workspace):
         elif self._problem and self.banner.text() == self._problem:
             self.banner.clear()
         self._problem = self.banner.text() if analysis and analysis.problem else ""
-        self.basis.set_basis(coverages.basis if coverages else None)
+        notes = tuple(map(without_flags, coverages.basis.warnings)) if coverages else ()
+        self.basis.set_basis(replace(coverages.basis, warnings=notes) if coverages else None)
         automatic = coverages and self.document[MODE] is None
         self.mode.setItemText(
             0, f"Auto: {_MODES[coverages.mode].lower()}" if coverages and automatic else "Automatic"

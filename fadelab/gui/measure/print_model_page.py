@@ -18,6 +18,7 @@ from fadelab.gui.measure.swatches import Swatches, show_rows
 from fadelab.gui.theme import INK_COLOURS, SERIES_COLOURS
 from fadelab.gui.widgets import dialogs
 from fadelab.gui.widgets.controls import Choice, Form, button, column, label, row, side_panel
+from fadelab.gui.widgets.file_preview import without_flags
 from fadelab.gui.widgets.messages import BasisNote, EmptyState
 from fadelab.gui.widgets.plot import Plot
 from fadelab.gui.widgets.saving import save_in_background
@@ -259,7 +260,9 @@ class PrintModelPage(Workspace):
         self.checked.setText(f"Second chart: {checked or 'it has no readings to compare'}")
         self.checked.setVisible(report.check is not None)
         notes = (*report.fit.warnings, *(report.check.warnings if report.check else ()))
-        basis = Basis("illustrative" if report.chart.simulated else "measured", notes)
+        basis = Basis(
+            "illustrative" if report.chart.simulated else "measured", tuple(map(without_flags, notes))
+        )
         self.basis.set_basis(basis)
         self._plot_inks(model, basis.kind)
         self._plot_errors(report, basis.kind)
