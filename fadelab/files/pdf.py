@@ -104,23 +104,34 @@ class Pdf:
             ("LINEBELOW", (0, 0), (-1, -1), 0.4, HexColor(RULE_COLOUR)),
             ("LINEBELOW", (0, 0), (-1, 0), 0.8, HexColor(MUTED_COLOUR)),
             *((f"{side}PADDING", (0, 0), (-1, -1), 3) for side in ("LEFT", "RIGHT")),
+            ("LEFTPADDING", (1, 0), (-1, -1), 7),
         ]
         self._add_table(cells, _column_widths(texts), style, repeatRows=1)
 
     def images(self, pictures: Sequence[tuple[Array, str]], height_mm: float = 70) -> None:
         """uint8 sRGB pictures side by side, each above its caption and at most `height_mm` high."""
         width = WIDTH / len(pictures)
-        row = []
-        for pixels, _ in pictures:
-            scale = min((width - _GAP) / pixels.shape[1], height_mm * mm / pixels.shape[0])
-            picture, content = Picture.fromarray(np.ascontiguousarray(pixels)), io.BytesIO()
-            if (enlarge := int(2 * scale)) > 1:  # readers would smear the pixels of a tiny picture
-                picture = picture.resize((enlarge * picture.width, enlarge * picture.height), 0)
-            picture.save(content, "PNG", compress_level=1)
-            content.seek(0)
-            row.append(Image(content, scale * pixels.shape[1], scale * pixels.shape[0], hAlign="LEFT"))
-        captions = [paragraph(caption[:300], 7.5, colour=MUTED_COLOUR) for _, caption in pictures]
+        row = [_image(pixels, width - _GAP, height_mm * mm) for pixels, _ in pictures]
+        captions = [
+            paragraph(caption[:300], 7.5, colour=MUTED_COLOUR, spaceBefore=2, rightIndent=4)
+            for _, caption in pictures
+        ]
         self._add_table([list(zip(row, captions, strict=True))], [width] * len(row), _BARE)
+
+    def map(self, pixels: Array, legend: Sequence[tuple[str, str]], height_mm: float = 78) -> None:
+        """A picture beside its legend of (colour, words)."""
+        image = _image(pixels, 0.62 * WIDTH, height_mm * mm)
+        style: list[Any] = [
+            ("BACKGROUND", (0, r), (0, r), HexColor(colour)) for r, (colour, _) in enumerate(legend)
+        ]
+        style += [
+            ("BOX", (0, 0), (0, -1), 0.4, HexColor(MUTED_COLOUR)),
+            ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
+        ]
+        key = Table(
+            [["", paragraph(words, _CELL_SIZE)] for _, words in legend], [16, 0.33 * WIDTH], style=style
+        )
+        self._add_table([[image, key]], [image.drawWidth + _GAP, 0.33 * WIDTH + 22], _BARE)
 
     def charts(self, *charts: Chart, height_mm: float = 62) -> None:
         """Side by side."""
@@ -161,6 +172,18 @@ class Pdf:
         draw_text(canvas, right, A4[1] - _MARGIN + 12, self._basis.capitalize(), 9, 1, True, "#a85400")
 
 
+def _image(pixels: Array, width: float, height: float) -> Image:
+    scale = min(width / pixels.shape[1], height / pixels.shape[0])
+    picture, content = Picture.fromarray(np.ascontiguousarray(pixels)), io.BytesIO()
+    if (enlarge := int(2 * scale)) > 1:  # readers would smear the pixels of a tiny picture
+        picture = picture.resize(
+            (enlarge * picture.width, enlarge * picture.height), Picture.Resampling.NEAREST
+        )
+    picture.save(content, "PNG", compress_level=1)
+    content.seek(0)
+    return Image(content, scale * pixels.shape[1], scale * pixels.shape[0], hAlign="LEFT")
+
+
 def _cell_text(value: object) -> str:
     if isinstance(value, float | np.floating):
         return "" if math.isnan(value) else format_number(float(value), 4).replace("inf", "∞")
@@ -172,7 +195,7 @@ def _column_widths(texts: list[list[str]]) -> list[float]:
     columns = list(zip(*texts[:200], strict=True))
 
     def widest(pieces: Iterable[str]) -> float:
-        return 8 + max((text_width(piece, _CELL_SIZE, bold=True) for piece in pieces), default=0)
+        return 11 + max((text_width(piece, _CELL_SIZE, bold=True) for piece in pieces), default=0)
 
     least = np.array([min(widest(" ".join(column).split()), WIDTH / 3) for column in columns])
     wanted = np.maximum([widest(column) for column in columns], least)

@@ -10,6 +10,7 @@ import unicodedata
 from functools import cache
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 from xml.sax.saxutils import escape
 
 import reportlab
@@ -95,7 +96,12 @@ def paragraph(
 ) -> Paragraph:
     """`text` is never read as markup. `style` holds further fields of reportlab's ParagraphStyle."""
     markup = "".join(f'<font name="{font}">{escape(run)}</font>' for font, run in _runs(text, bold))
-    base = {"fontName": _runs(" ", bold)[0][0], "fontSize": size, "leading": 1.32 * size, **style}
+    base: dict[str, Any] = {
+        "fontName": _runs(" ", bold)[0][0],
+        "fontSize": size,
+        "leading": 1.32 * size,
+        **style,
+    }
     look = ParagraphStyle("text", None, textColor=HexColor(colour), **base)
     return Paragraph(markup.replace("\n", "<br/>"), look)
 

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fadelab.errors import UnsupportedAnswerError
 from fadelab.lifetime import distribution
 from fadelab.lifetime.distribution import Distribution, certain, from_samples
 from fadelab.lifetime.expected import Expected, expected_life
 from fadelab.lifetime.gauge import TRACE_COVERAGE, Gauge, moments
-from fadelab.lifetime.interval import life_interval
+from fadelab.lifetime.interval import check_usable, life_interval
 from fadelab.lifetime.question import LifeQuestion
 from fadelab.lifetime.timeline import Timeline
 from fadelab.model.basis import Basis, assess
@@ -23,9 +22,8 @@ from fadelab.progress import Progress, part, silent
 
 OVERALL = "overall"
 PATHS = 4000
-_FEW_COLOURS = 120
+_FEW_COLOURS = 60
 _ROUGH = 0.25
-_UNUSABLE_RATIO = 1000.0
 _WIDE_RATIO = 10.0
 
 
@@ -67,16 +65,17 @@ def estimate_life(
 ) -> Life:
     """Without `rng`, the same question always gets the same answer. `paths` = 0 skips the first passage."""
     rng = rng or np.random.default_rng(0)
-    profile, palette, timeline = question.profile, question.palette, question.timeline()
-    enough = int(np.clip(15_000 / question.endpoints.worst_pct, 3000, 20_000))
-    gauge = Gauge(profile, palette.sample(enough), question.endpoints)
+    profile, palette, timeline = question.profile, question.colours(), question.timeline()
+    gauge = Gauge(profile, palette, question.endpoints)
     expected = expected_life(gauge, timeline, 1 if palette.is_image else 3, part(progress, 0, 0.15))
+    deciding = palette.sample(_FEW_COLOURS, expected.colour_rank, 3 * question.endpoints.worst_pct / 100)
+    few = Gauge(profile, deciding, question.endpoints)
     names, times = [*gauge.criteria, OVERALL], np.r_[expected.by_criterion, expected.life]
     spread = dict(zip(names, map(certain, times.tolist()), strict=True))
     passage: dict[str, Distribution] = {}
     limiting = expected.limiting
     if profile.eta and palette.is_image:
-        spread |= _about_expected(question, timeline, spread, rng, part(progress, 0.15, 0.4))
+        spread |= _about_expected(question, few, spread, rng, part(progress, 0.15, 0.4))
     elif profile.eta and gauge.criteria:
         scattered, passage = _of_one_colour(gauge, timeline, rng, paths)
         spread |= scattered
@@ -84,7 +83,7 @@ def estimate_life(
         limiting = first if math.isfinite(spread[OVERALL].p50) else None
     interval = None
     if profile.uncertainty:
-        interval = _interval(question, spread[OVERALL].p50, rng, part(progress, 0.4, 1))
+        interval = _interval(question, few, spread[OVERALL].p50, rng, part(progress, 0.4, 1))
     spread = {name: found.after(question.past) for name, found in spread.items()}
     warnings = [
         *_coverage_warnings(question, gauge, expected),
@@ -146,41 +145,34 @@ def _of_one_colour(
 
 def _about_expected(
     question: LifeQuestion,
-    timeline: Timeline,
+    gauge: Gauge,
     expected: dict[str, Distribution],
     rng: np.random.Generator,
     progress: Progress,
 ) -> dict[str, Distribution]:
     """An image's scatter, found on a few of its colours and centred on the expected course that the map shows."""
-    gauge = Gauge(question.profile, question.palette.sample(_FEW_COLOURS), question.endpoints)
     longer = question.timeline(horizons=4)
-    lives = distribution.scattered_lives(gauge, longer, 100, rng, progress)
+    lives = distribution.scattered_lives(gauge, longer, 400, rng, progress)
     found = {}
     for name, column in zip([*gauge.criteria, OVERALL], lives.T, strict=True):
         if name in expected and math.isfinite(centre := expected[name].p50):
             median = from_samples(column, longer.end).p50
             if 0 < median < math.inf:
-                found[name] = from_samples(column * centre / median, timeline.end)
+                found[name] = from_samples(column * centre / median, question.past + question.horizon)
     return found
 
 
 def _interval(
-    question: LifeQuestion, median: float, rng: np.random.Generator, progress: Progress
+    question: LifeQuestion, gauge: Gauge, median: float, rng: np.random.Generator, progress: Progress
 ) -> tuple[float, float]:
     """The interval of the expected course, scaled to the median. It is sought far past the horizon."""
-    gauge = Gauge(question.profile, question.palette.sample(_FEW_COLOURS), question.endpoints)
 
     def life_of(profile: Profile) -> float:
         return expected_life(gauge, question.timeline(profile, horizons=100), 0, detail=_ROUGH).life
 
     centre = life_of(question.profile)
     low, high = life_interval(question.profile, life_of, rng, progress)
-    if low * _UNUSABLE_RATIO < min(centre, question.past + question.horizon):
-        raise UnsupportedAnswerError(
-            f"the fit behind {question.profile.name!r} is too uncertain to give a life under these conditions: "
-            "its 95 % interval spans more than a thousandfold. Test nearer to the conditions of display, or fit "
-            "fewer parameters."
-        )
+    check_usable(question.profile, low, min(centre, question.past + question.horizon))
     if math.isfinite(median):
         low, high = (
             (low * median / centre, high * median / centre) if centre < math.inf else (min(low, median), high)

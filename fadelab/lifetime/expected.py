@@ -18,13 +18,15 @@ _CHUNK_READINGS = 16_000
 class Expected:
     """Times in the profile's unit, infinite if not reached. `by_criterion` is in the order of the gauge.
 
-    `first_spot` is when the first half percent of the area passes an endpoint.
+    `first_spot` is when the first half percent of the area passes an endpoint. `colour_rank` is lower for the
+    colours that go sooner.
     """
 
     life: float
     by_criterion: Array
     limiting: str | None
     first_spot: float
+    colour_rank: Array
 
 
 def expected_life(
@@ -45,7 +47,9 @@ def expected_life(
         )
         known, used = known[order := np.argsort(known)], used[order]
         if round_number < refinements:
-            nodes = refined(known, reaching(gauge, known, used))
+            soonest = first_crossing(known, used).min(axis=-1, initial=np.inf)
+            spot = area_quantile(soonest, gauge.area, FIRST_SPOT_SHARE)
+            nodes = refined(known, np.r_[reaching(gauge, known, used), spot])
     return summarised(gauge, timeline, known, used)
 
 
@@ -88,9 +92,9 @@ def summarised(gauge: Gauge, timeline: Timeline, nodes: Array, used: Array) -> E
     if np.isfinite(wears[-1]):
         area_passed = gauge.area @ (by_colour <= wears[-1])
         limiting = gauge.criteria[np.lexsort((-area_passed, wears[:-1]))[0]]
-    spot = area_quantile(by_colour.min(axis=-1, initial=np.inf), gauge.area, FIRST_SPOT_SHARE)
-    times = timeline.time(np.r_[wears, spot])
-    return Expected(float(times[-2]), times[:-2], limiting, float(times[-1]))
+    rank = by_colour.min(axis=-1, initial=np.inf)
+    times = timeline.time(np.r_[wears, area_quantile(rank, gauge.area, FIRST_SPOT_SHARE)])
+    return Expected(float(times[-2]), times[:-2], limiting, float(times[-1]), rank)
 
 
 def area_use(gauge: Gauge, moment: Moment) -> Array:
@@ -99,3 +103,11 @@ def area_use(gauge: Gauge, moment: Moment) -> Array:
     if gauge.endpoints.on_mean:
         return (used * gauge.mean_weights()).sum(axis=-2)
     return -area_quantile(-np.swapaxes(used, -1, -2), gauge.area, gauge.endpoints.worst_pct / 100)
+
+
+def total_use(gauge: Gauge, moment: Moment) -> Array:
+    """(T,): the same for whichever endpoint is nearest. It passes 1 at the expected life."""
+    if gauge.endpoints.on_mean:
+        return area_use(gauge, moment).max(axis=-1, initial=0)
+    nearest = read_all(gauge, moment).max(axis=-1, initial=0)
+    return -area_quantile(-nearest, gauge.area, gauge.endpoints.worst_pct / 100)

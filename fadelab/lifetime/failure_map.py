@@ -1,6 +1,7 @@
 """When each part of an image reaches an endpoint."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -10,11 +11,25 @@ from fadelab.lifetime.palette import image_palette
 from fadelab.lifetime.question import LifeQuestion
 from fadelab.lifetime.timeline import first_crossing, wear_between
 from fadelab.model.arrays import Array
+from fadelab.model.schedule import everyday_unit
+from fadelab.model.units import HOURS, UNIT_WORDS, format_number
 from fadelab.optics.resample import sampled
 from fadelab.parallel import parallel_map
 from fadelab.progress import Progress, silent
 
 MAP_PIXELS = 2_100_000
+_SHADES = ("#5c0a2a", "#a3142c", "#d9402a", "#f37d33", "#fbb457", "#fddf8e", "#fff8cf")
+_NEVER = "#cfdbe6"
+_ROUND_STEPS = (
+    np.arange(1, 10, 0.1),
+    np.arange(1, 10, 0.2),
+    np.arange(1, 10, 0.5),
+    (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8),
+    (1, 1.5, 2, 3, 5, 7),
+    (1, 2, 5),
+    (1, 3),
+    (1,),
+)
 _CHUNK_COLOURS = 6000
 _EDGE_STEP = 0.15
 """Loss of sharpness shows where the total ink changes by this much within one pixel."""
@@ -73,7 +88,7 @@ def _march(gauge: Gauge, local: Array, nodes: Array, moment: Moment, first: int)
     wear, limiting = np.full(len(gauge), np.inf), np.zeros(len(gauge), np.uint8)
     rows = np.arange(len(gauge))
     before = gauge.read(moment[first]) * local
-    failed = (before >= 1).any(axis=1)
+    failed = before.max(axis=1) >= 1
     if failed.any():  # sooner than any of the scouts suggested
         wears = first_crossing(nodes[: first + 1], gauge.take(failed).read(moment[: first + 1]) * local)
         wear[failed], limiting[failed] = wears.min(axis=1), wears.argmin(axis=1)
@@ -83,9 +98,55 @@ def _march(gauge: Gauge, local: Array, nodes: Array, moment: Moment, first: int)
         if not rows.size:
             break
         after = gauge.read(moment[node]) * local
-        failed = (after >= 1).any(axis=1)
+        failed = after.max(axis=1) >= 1
         wears = wear_between((nodes[node - 1], nodes[node]), (before[failed], after[failed]))
         wears[after[failed] < 1] = np.inf
         wear[rows[failed]], limiting[rows[failed]] = wears.min(axis=1), wears.argmin(axis=1)
         before = after
     return wear, limiting
+
+
+@dataclass(frozen=True, eq=False)
+class MapPicture:
+    """uint8 sRGB, with a `legend` of (colour, words), soonest first."""
+
+    rgb: Array
+    legend: tuple[tuple[str, str], ...]
+
+
+def map_picture(question: LifeQuestion, found: FailureMap) -> MapPicture:
+    """Bands of round times, from dark red for the soonest to pale yellow, so that it reads in grey too."""
+    some = found.times.ravel()[:: 1 + found.times.size // 50_000]
+    some = some[np.isfinite(some) & (some > 0)]
+    soon, late = np.quantile(some, [0.01, 0.9]) if some.size else (question.horizon,) * 2
+    unit = everyday_unit(question.hours(np.sqrt(soon * late)))
+    per_unit = question.hours(1.0) / HOURS[unit]
+    edges = _round_edges(soon * per_unit, late * per_unit)
+    numbers = [format_number(edge) for edge in edges]
+    words = [f"under {numbers[0]}", *(f"{a} to {b}" for a, b in pairwise(numbers)), f"over {numbers[-1]}"]
+    words = [*(f"{span} {UNIT_WORDS[unit]}" for span in words), f"not within {question.horizon_words}"]
+    shades = np.linspace(0, len(_SHADES) - 1, len(edges) + 1).round().astype(int)
+    colours = [*(_SHADES[shade] for shade in shades), _NEVER]
+    band = np.searchsorted(np.r_[edges / per_unit, np.inf].astype(np.float32), found.times, side="right")
+    shares = np.bincount(band.ravel(), minlength=len(colours)) / band.size
+    table = np.array([list(bytes.fromhex(colour[1:])) for colour in colours], np.uint8)
+    legend = tuple(
+        (colour, f"{span} ({f'{100 * share:.0f}' if share >= 0.01 else 'under 1'} %)".capitalize())
+        for colour, span, share in zip(colours, words, shares, strict=True)
+        if share
+    )
+    return MapPicture(table.take(band, axis=0), legend)
+
+
+def _round_edges(soon: float, late: float) -> Array:
+    """Up to six round numbers between two times, from the finest series that needs no more."""
+    decades = 10.0 ** np.arange(np.floor(np.log10(soon)), np.ceil(np.log10(late)) + 1)
+    for steps in _ROUND_STEPS:
+        series = np.outer(decades, steps).ravel()
+        edges = series[(series > soon) & (series < late)]
+        if len(edges) < len(_SHADES):
+            break
+    if not edges.size:  # one time all over, which gets a band about it
+        above = np.searchsorted(series, soon, side="right")
+        return series[max(above - 1, 0) : above + 1]
+    return edges[: len(_SHADES) - 1]

@@ -70,7 +70,7 @@ class Gauge:
         self.start = demichel(palette.inks)
         trace = TRACE_COVERAGE if palette.is_image else 0.0
         self._counted = np.where(palette.inks > trace, palette.inks, 0.0)
-        present = self._counted.any(axis=0)
+        present = self._counted.max(axis=0) > 0
         self.criteria = [
             ink for ink, there in zip(INKS, present, strict=True) if there and endpoints.loss_pct
         ]
@@ -154,7 +154,8 @@ class Gauge:
 
     def _colour_measures(self, states: Array, paper: Array) -> dict[str, Array]:
         """`Appearance.aged_linear`, for given states and for many times at once."""
-        look, measures = self._look, {}
+        look = self._look
+        measures: dict[str, Array] = {}
         weights = np.array([look.aged_weights(amount) for amount in np.ravel(paper)])
         weights = weights.reshape(*np.shape(paper), -1, 3)
         tint = look.roots[PAPER, None] ** look.n @ weights

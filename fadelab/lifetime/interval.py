@@ -6,13 +6,14 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from fadelab.errors import InputError
+from fadelab.errors import InputError, UnsupportedAnswerError
 from fadelab.lifetime.distribution import even_normals
 from fadelab.model.arrays import Array
 from fadelab.model.parameters import covariance_root, parameter, perturbed, with_parameters
 from fadelab.model.profile import Profile
 from fadelab.progress import Progress, silent
 
+_UNUSABLE_RATIO = 1000.0
 DRAWS = 140
 _TAIL = 3
 """The draw of this rank, from 0, lies exactly at 2.5 % of the strata."""
@@ -59,6 +60,15 @@ def life_interval(
     axes = np.linalg.qr(np.column_stack([slope, np.eye(rank)]))[0]
     drawn = np.sort(lives(even_normals(DRAWS, rank, rng) @ (root @ axes).T, rank))
     return min(float(drawn[_TAIL]), centre), max(float(drawn[-1 - _TAIL]), centre)
+
+
+def check_usable(profile: Profile, low: float, centre: float) -> None:
+    if low * _UNUSABLE_RATIO < centre:
+        raise UnsupportedAnswerError(
+            f"the fit behind {profile.name!r} is too uncertain to give an answer under these conditions: its 95 % "
+            "interval spans more than a thousandfold. Test nearer to the conditions of display, or fit fewer "
+            "parameters."
+        )
 
 
 def _within_bounds(profile: Profile) -> Profile:

@@ -42,13 +42,22 @@ class Palette:
     def mean_states(self) -> Array:
         return self.area @ demichel(self.inks)
 
-    def sample(self, count: int) -> Self:
-        """At most `count` of the colours, picked at equal steps of area."""
+    def sample(self, count: int, rank: Array | None = None, focus: float = 0.0) -> Self:
+        """At most `count` of the colours, picked at equal steps of area.
+
+        Given a `focus`, two thirds of them come from that share of the area, the one lowest in `rank`.
+        """
         if self.rgb is None or len(self) <= count:
             return self
-        picks = np.searchsorted(np.cumsum(self.area), (np.arange(count) + 0.5) / count)
-        rows, times_picked = np.unique(picks, return_counts=True)
-        return replace(self, inks=self.inks[rows], rgb=self.rgb[rows], area=times_picked / count)
+        order = np.arange(len(self)) if rank is None else np.argsort(rank, kind="stable")
+        edges = np.linspace(0, 1, count + 1)
+        if 0 < focus < 2 / 3:
+            edges = np.interp(edges, [0, 2 / 3, 1], [0, focus, 1])
+        picks = order[np.searchsorted(np.cumsum(self.area[order]), (edges[:-1] + edges[1:]) / 2)]
+        rows, which = np.unique(picks, return_inverse=True)
+        return replace(
+            self, inks=self.inks[rows], rgb=self.rgb[rows], area=np.bincount(which, np.diff(edges))
+        )
 
 
 def even_colour(inks: ArrayLike) -> Palette:

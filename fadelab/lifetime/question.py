@@ -17,7 +17,7 @@ from fadelab.model.profile import Profile
 from fadelab.model.scan import Scan
 from fadelab.model.scenario import MUSEUM, Conditions, Exposure, as_exposure
 from fadelab.model.states import INKS
-from fadelab.model.units import HOURS, convert_time
+from fadelab.model.units import HOURS, convert_time, format_time
 from fadelab.optics.resample import Box, cropped, sampled
 
 HORIZON_YEARS = 1000.0
@@ -70,6 +70,10 @@ class LifeQuestion:
         part = cropped(self.subject, self.region) if self.region else self.subject
         return image_palette(sampled(part, _MOST_PIXELS), self.profile)[0]
 
+    def colours(self, share: float = 1.0) -> Palette:
+        """Enough of the palette to resolve the worst share of the area, or `share` of that number."""
+        return self.palette.sample(int(share * np.clip(15_000 / self.endpoints.worst_pct, 3000, 30_000)))
+
     @cached_property
     def exposure(self) -> Exposure:
         return as_exposure(self.conditions or MUSEUM)
@@ -81,6 +85,10 @@ class LifeQuestion:
     @property
     def horizon(self) -> float:
         return convert_time(self.horizon_years, "year", self.profile.time_unit)
+
+    @property
+    def horizon_words(self) -> str:
+        return format_time(self.horizon_years, "year")
 
     @property
     def past(self) -> float:

@@ -7,14 +7,14 @@ import numpy as np
 
 from fadelab.errors import InputError
 from fadelab.model.scenario import SCENARIOS, Exposure, Lamp, Scenario, Stage
-from fadelab.model.units import HOURS, format_time
+from fadelab.model.units import HOURS, UNIT_WORDS, format_time
 
 MOST_STAGES = 1000
 LONGEST_STAGE_H = 10_000 * HOURS["year"]
 
 ROTATION = (
     Stage(Scenario("Exhibition", 50.0, 8.0), 12 * HOURS["week"]),
-    Stage(replace(SCENARIOS["dark-storage"], name="Storage"), 2 * HOURS["year"] - 12 * HOURS["week"]),
+    Stage(replace(SCENARIOS["dark-storage"], name="Storage"), 92 * HOURS["week"]),
 )
 """Twelve weeks on show in every two years: a start for the user's own schedule."""
 
@@ -63,7 +63,7 @@ def _in_turn(name: str, stages: Sequence[Stage]) -> Exposure:
 
 
 def _listed(stages: Sequence[Stage]) -> str:
-    named = [f"{stage.scenario.name} for {everyday_time(stage.length_h)}" for stage in stages[:3]]
+    named = [f"{stage.scenario.name} for {length_words(stage.length_h)}" for stage in stages[:3]]
     return ", ".join(named) + (f" and {len(stages) - 3} more" if len(stages) > 3 else "")
 
 
@@ -75,3 +75,11 @@ def everyday_unit(hours: float) -> str:
 def everyday_time(hours: float) -> str:
     unit = everyday_unit(hours)
     return format_time(hours / HOURS[unit], unit)
+
+
+def length_words(hours: float) -> str:
+    """A stage's length without rounding, in the largest unit of which it is a whole number."""
+    whole = (unit for unit in ("year", "week", "day") if round(hours / HOURS[unit], 9) % 1 == 0)
+    unit = next(whole, everyday_unit(hours))
+    number = f"{hours / HOURS[unit]:.10g}"
+    return f"{number} {UNIT_WORDS[unit].removesuffix('s') if number == '1' else UNIT_WORDS[unit]}"

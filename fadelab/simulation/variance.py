@@ -88,9 +88,9 @@ def process_variance(hazards: Hazards, states: ArrayLike, times: ArrayLike) -> A
     return hazards.profile.eta**2 * variance
 
 
-def noise_mesh(hazards: Hazards, times: Array, density: float = 90, spreads: bool = False) -> Array:
+def noise_mesh(hazards: Hazards, times: Array, density: float = 160, spreads: bool = False) -> Array:
     """Times from 0 that include `times`, fine enough for the integral of the noise."""
-    even = np.linspace(0, times.max(), int(density / 2))
+    even = np.linspace(0, times.max(), int(density / 3))
     return np.union1d(graded_mesh(hazards, times, density, spreads), even)
 
 

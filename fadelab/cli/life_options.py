@@ -1,0 +1,188 @@
+"""The options of `fadelab life`, and the question that they put."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from fadelab.cli.options import add_profile, add_scenario, chosen_profile, chosen_scenario, parse_inks
+from fadelab.cli.read_options import chosen_reading
+from fadelab.errors import InputError
+from fadelab.files.endpoints import load_endpoints
+from fadelab.files.scenario import load_scenario
+from fadelab.lifetime import stand_in
+from fadelab.lifetime.budget import BudgetTerms
+from fadelab.lifetime.endpoints import ENDPOINTS, KINDS, USUAL, VISIBLE_CHANGE, Endpoints
+from fadelab.lifetime.lamp import TEST_LIGHTS
+from fadelab.lifetime.question import HORIZON_YEARS, Inks, LifeQuestion
+from fadelab.model.profile import Profile
+from fadelab.model.scan import Scan
+from fadelab.model.scenario import MUSEUM, Conditions, Scenario, with_lamp
+from fadelab.model.units import HOURS
+from fadelab.optics.cie import LIGHTS
+from fadelab.optics.resample import Box
+from fadelab.tasks.life_inputs import load_lamp, microfading_profile
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_profile(parser, required=False)
+    group = parser.add_argument_group("stand-ins", "One of these may take the place of --profile.")
+    group.add_argument("--blue-wool", type=float, metavar="CLASS", help="a blue wool class, 1 to 8")
+    group.add_argument("--jnd-dose", type=float, metavar="MLXH", help="the dose to a just-noticeable change")
+    group.add_argument("--microfade", type=Path, metavar="FILE", help="a microfading run")
+    subject = parser.add_mutually_exclusive_group(required=True)
+    subject.add_argument("--inks", metavar="C=0.5,M=1", help="one even colour, as true coverages")
+    subject.add_argument("--image", type=Path, metavar="F", help="a scan of the print")
+    parser.add_argument("--region", metavar="LEFT,TOP,RIGHT,BOTTOM", help="a part of the image, in pixels")
+    _add_endpoints(parser)
+    add_scenario(parser)
+    group = parser.add_argument_group("lamp", "Weights the light by the damage function of CIE 157.")
+    group.add_argument("--lamp", metavar="NAME|FILE", help=f"{', '.join(LIGHTS)}, or a spectrum")
+    group.add_argument("--uv-filter", metavar="NM|FILE", help="the filter's edge, or its transmittance")
+    group.add_argument(
+        "--test-light", choices=TEST_LIGHTS, help="the daylight of the profile's test (default: filtered)"
+    )
+    group = parser.add_argument_group("comparison and budget")
+    group.add_argument(
+        "--compare",
+        action="append",
+        default=[],
+        metavar="NAME|FILE",
+        help="another scenario; may be repeated",
+    )
+    group.add_argument(
+        "--budget-years", type=float, metavar="Y", help="find the display that lasts this long"
+    )
+    group.add_argument(
+        "--weeks", type=float, metavar="W", help="weeks a year to find a level for (default: 12)"
+    )
+    group.add_argument(
+        "--storage", metavar="NAME|FILE", help="where the print is otherwise (default: dark-storage)"
+    )
+    group = parser.add_argument_group("output")
+    group.add_argument("--unit", choices=HOURS, help="of the times (default in JSON: the profile's)")
+    group.add_argument(
+        "--horizon-years",
+        type=float,
+        default=HORIZON_YEARS,
+        metavar="Y",
+        help="how far to look (default: 1000)",
+    )
+    group.add_argument("--report", type=Path, metavar="PDF", help="save a report")
+    group.add_argument("--table", type=Path, metavar="FILE", help="save the lives, as .csv or .xlsx")
+    group.add_argument("--curves", type=Path, metavar="FILE", help="save the curves, as .csv or .xlsx")
+
+
+def _add_endpoints(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "endpoints",
+        "The first one reached ends the life. Ink loss of 30 % applies unless changed; 0 turns one off.",
+    )
+    group.add_argument(
+        "--endpoints", metavar="NAME|FILE", help=f"{', '.join(ENDPOINTS)}, a saved set or a file"
+    )
+    for field, kind in KINDS.items():
+        flag, words = (
+            f"--{kind.key.replace('_', '-')}",
+            f"{kind.words.lower()}, {kind.unit}".replace("%", "%%"),
+        )
+        group.add_argument(flag, type=float, dest=field, metavar="X", help=words)
+    area = group.add_mutually_exclusive_group()
+    area.add_argument(
+        "--worst", type=float, dest="worst_pct", metavar="PCT", help="the share of the area (default: 5)"
+    )
+    area.add_argument(
+        "--mean", action="store_const", const=100.0, dest="worst_pct", help="the mean over the area"
+    )
+    group.add_argument(
+        "--from-today", action="store_true", help="do not count a schedule's past towards the endpoints"
+    )
+
+
+def input_files(args: argparse.Namespace) -> list[str]:
+    names = ("profile", "microfade", "image", "endpoints", "scenario", "lamp", "uv_filter", "storage")
+    return [*(str(getattr(args, name)) for name in names if getattr(args, name)), *args.compare]
+
+
+def chosen_question(args: argparse.Namespace) -> LifeQuestion:
+    profile = _profile(args)
+    endpoints, conditions = _endpoints(args, profile), chosen_scenario(args, profile)
+    if args.lamp:
+        lamp = load_lamp(args.lamp, args.uv_filter, args.test_light or "filtered")
+        conditions = with_lamp(conditions or MUSEUM, lamp)
+    elif args.uv_filter or args.test_light:
+        raise InputError("--uv-filter and --test-light describe a lamp's effect; give --lamp too")
+    return LifeQuestion(
+        profile, _subject(args), conditions, endpoints, _region(args.region), args.horizon_years
+    )
+
+
+def chosen_others(args: argparse.Namespace) -> list[Conditions]:
+    return [load_scenario(source, options=chosen_reading(args)) for source in args.compare]
+
+
+def chosen_terms(args: argparse.Namespace) -> BudgetTerms | None:
+    if args.budget_years is None:
+        if args.weeks is not None or args.storage:
+            raise InputError("--weeks and --storage belong to a budget; give --budget-years too")
+        return None
+    storage = load_scenario(args.storage or "dark-storage")
+    if not isinstance(storage, Scenario):
+        raise InputError(f"--storage needs a steady scenario, but {args.storage} varies")
+    return BudgetTerms(args.budget_years, BudgetTerms.weeks if args.weeks is None else args.weeks, storage)
+
+
+def endpoints_given(args: argparse.Namespace) -> bool:
+    return args.endpoints is not None or any(getattr(args, field) is not None for field in KINDS)
+
+
+def _profile(args: argparse.Namespace) -> Profile:
+    if (
+        sum(source is not None for source in (args.profile, args.blue_wool, args.jnd_dose, args.microfade))
+        != 1
+    ):
+        raise InputError("give --profile, or else one of --blue-wool, --jnd-dose and --microfade")
+    if args.profile is not None:
+        return chosen_profile(args)
+    if args.chamber_klux is not None:
+        raise InputError("a stand-in follows the light as it is; leave out --chamber-klux")
+    if args.microfade:
+        return microfading_profile(args.microfade, chosen_reading(args))
+    return (
+        stand_in.from_dose(args.jnd_dose)
+        if args.blue_wool is None
+        else stand_in.from_blue_wool(args.blue_wool)
+    )
+
+
+def _endpoints(args: argparse.Namespace, profile: Profile) -> Endpoints:
+    """A stand-in knows only the first noticeable change, so that is its endpoint unless others are given."""
+    base = VISIBLE_CHANGE if stand_in.is_stand_in(profile) and not endpoints_given(args) else USUAL
+    base = load_endpoints(args.endpoints) if args.endpoints else base
+    changes = {field: getattr(args, field) or None for field in KINDS if getattr(args, field) is not None}
+    return replace(
+        base,
+        name="" if changes else base.name,
+        worst_pct=base.worst_pct if args.worst_pct is None else args.worst_pct,
+        count_past=base.count_past and not args.from_today,
+        **changes,
+    )
+
+
+def _subject(args: argparse.Namespace) -> Scan | Inks:
+    if args.image is None:
+        return tuple(parse_inks(args.inks).tolist())
+    from fadelab.files.image import read_image
+
+    return read_image(args.image)
+
+
+def _region(text: str | None) -> Box | None:
+    if text is None:
+        return None
+    try:
+        left, top, right, bottom = map(int, text.split(","))
+    except ValueError:
+        raise InputError(
+            f"--region: cannot read {text!r}; write four whole numbers, like 0,0,400,300"
+        ) from None
+    return left, top, right, bottom

@@ -1,0 +1,89 @@
+"""The exhibition budget."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout
+
+from fadelab.gui.document import SCENARIOS_KEPT, Document
+from fadelab.gui.life.keys import BUDGET, BUDGET_VISIBLE, REPORT_BUDGET
+from fadelab.gui.life.results import AnsweringPage, BasisBox, fill_table
+from fadelab.gui.widgets.controls import Choice, Form, button, column, label, row, set_quietly, spin
+from fadelab.gui.widgets.table import Table
+from fadelab.gui.workspace import Context
+from fadelab.lifetime import wording
+from fadelab.lifetime.budget import Budget, BudgetTerms, exhibition_budget
+from fadelab.lifetime.endpoints import VISIBLE_CHANGE
+from fadelab.lifetime.question import LifeQuestion
+from fadelab.model.scenario import SCENARIOS, Scenario
+from fadelab.tasks.life_tables import budget_table
+
+
+def budget_question(document: Document, question: LifeQuestion) -> LifeQuestion:
+    if not document[BUDGET_VISIBLE]:
+        return question
+    return replace(question, endpoints=replace(VISIBLE_CHANGE, worst_pct=question.endpoints.worst_pct))
+
+
+class BudgetPage(AnsweringPage):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, BUDGET, BUDGET_VISIBLE, SCENARIOS_KEPT)
+        self.budget: Budget | None = None
+        self.goal = Choice({True: "One noticeable change", False: "The endpoint in use"})
+        self.years, self.weeks = spin(1, 10_000, 100, "years", step=10), spin(0.1, 52, 12, "weeks a year", 1)
+        self.storage, self.in_report = Choice(), QCheckBox("Include in the report")
+        self.goal.chosen.connect(lambda visible: self.document.set(BUDGET_VISIBLE, visible, "Change budget"))
+        for signal in (self.years.valueChanged, self.weeks.valueChanged, self.storage.chosen):
+            signal.connect(self._edited)
+        self.in_report.clicked.connect(lambda on: self.document.set(REPORT_BUDGET, on, "Change report"))
+        self.follow(lambda: self.in_report.setChecked(self.document[REPORT_BUDGET]), REPORT_BUDGET)
+        rows = (
+            ("Allow", self.goal),
+            ("In", self.years),
+            ("Level for", self.weeks),
+            ("Otherwise", self.storage),
+        )
+        side = column(Form("Budget", *rows, self.in_report), None)
+        side.setFixedWidth(290)
+        self.answer, self.terms = label(bold=True, scale=1.15), label(muted=True)
+        self.table, self.basis = Table("budget"), BasisBox()
+        self.table.setFixedHeight(5 * (self.fontMetrics().height() + 8) + 4)
+        export = row(None, button("Export Table…", self.table.ask_export))
+        layout = QHBoxLayout()
+        layout.addWidget(side)
+        layout.addWidget(column(self.answer, self.terms, self.table, export, self.basis), 1)
+        self.body.addLayout(layout, 1)
+
+    def _edited(self, *_: object) -> None:
+        terms = BudgetTerms(self.years.value(), self.weeks.value(), self.storage.value())
+        self.document.set(BUDGET, terms, "Change budget", merge=True)
+
+    def clear(self) -> None:
+        self.budget = None
+        self.answer.clear()
+        self.terms.clear()
+        self.basis.note.set_basis(None)
+        fill_table(self.table, None)
+        terms = self.document[BUDGET]
+        places = (*SCENARIOS.values(), *self.document[SCENARIOS_KEPT])
+        stores = [
+            place for place in places if isinstance(place, Scenario) and not place.lux * place.hours_per_day
+        ]
+        named = {store: store.name for store in (*stores, terms.storage) if store}
+        self.storage.set_options({**named, None: "The gallery, unlit"})
+        self.storage.set_value(terms.storage)
+        self.goal.set_value(self.document[BUDGET_VISIBLE])
+        set_quietly(self.years, terms.years)
+        set_quietly(self.weeks, terms.weeks)
+
+    def ask(self, question: LifeQuestion) -> None:
+        asked, terms = budget_question(self.document, question), self.document[BUDGET]
+        self.solve(
+            "Working out the budget", lambda progress: exhibition_budget(asked, terms, progress), self._show
+        )
+
+    def _show(self, budget: Budget) -> None:
+        self.budget = budget
+        self.answer.setText(wording.budget_answer(budget))
+        self.terms.setText("\n".join(f"{name}: {text}" for name, text in wording.budget_terms(budget)))
+        self.basis.note.set_basis(budget.basis)
+        fill_table(self.table, budget_table(budget), budget.question)

@@ -1,0 +1,134 @@
+"""Scenarios side by side, as pictures, curves and a table."""
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QSizePolicy,
+    QTabWidget,
+    QWidget,
+)
+
+from fadelab.gui.document import CONDITIONS, SCENARIOS_KEPT, Document
+from fadelab.gui.life.keys import COMPARE_YEARS, COMPARED, REPORT_COMPARISON
+from fadelab.gui.life.results import AnsweringPage, draw_chart, fill_table
+from fadelab.gui.widgets.controls import button, column, label, row, set_quietly, spin
+from fadelab.gui.widgets.picture import Picture
+from fadelab.gui.widgets.plot import Plot
+from fadelab.gui.widgets.table import Table
+from fadelab.gui.workspace import Context
+from fadelab.lifetime import wording
+from fadelab.lifetime.comparison import Comparison, compare
+from fadelab.lifetime.question import LifeQuestion
+from fadelab.model.scenario import SCENARIOS, Conditions
+from fadelab.tasks.life_charts import comparison_chart
+from fadelab.tasks.life_tables import comparison_table
+
+
+def other_scenarios(document: Document) -> list[Conditions]:
+    named = {option.name: option for option in (*SCENARIOS.values(), *document[SCENARIOS_KEPT])}
+    return [option for name, option in named.items() if name != document[CONDITIONS].name]
+
+
+def compared_scenarios(document: Document) -> list[Conditions]:
+    """The one in use comes first."""
+    return [
+        document[CONDITIONS],
+        *(other for other in other_scenarios(document) if other.name in document[COMPARED]),
+    ]
+
+
+class ComparePage(AnsweringPage):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, COMPARED, COMPARE_YEARS, SCENARIOS_KEPT)
+        self.comparison: Comparison | None = None
+        self.choices, self.plot, self.table = QListWidget(), Plot(), Table("scenarios")
+        if self.plot.legend is not None:
+            self.plot.legend.setOffset((8, 4))
+        self.choices.setAccessibleName("Scenarios to compare with")
+        self.choices.itemChanged.connect(self._ticked)
+        self.years = spin(0, 10_000, 0, "years", 1, 5)
+        self.years.setSpecialValueText("automatic")
+        self.years.setAccessibleName("Pictures after")
+        self.years.valueChanged.connect(
+            lambda years: self.document.set(COMPARE_YEARS, years or None, "Change time", True)
+        )
+        self.in_report = QCheckBox("Include in the report")
+        self.in_report.clicked.connect(lambda on: self.document.set(REPORT_COMPARISON, on, "Change report"))
+        self.follow(lambda: self.in_report.setChecked(self.document[REPORT_COMPARISON]), REPORT_COMPARISON)
+        self.pictures: list[Picture] = []
+        self._strip, self._caption = QHBoxLayout(), label(muted=True)
+        self._strip.setSpacing(4)
+        views = QTabWidget(documentMode=True)
+        self.choices.setMinimumHeight(60)
+        views.addTab(self.plot, "Curves")
+        views.addTab(self.table, "Table")
+        views.setCornerWidget(button("Export Table…", self.table.ask_export))
+        side = column(
+            label("Compare with", bold=True),
+            self.choices,
+            row(label("Pictures after", False), self.years),
+            self.in_report,
+        )
+        side.setFixedWidth(240)
+        lower = QHBoxLayout()
+        lower.addWidget(side)
+        lower.addWidget(views, 1)
+        strip = QWidget()
+        strip.setLayout(self._strip)
+        self._strip.setContentsMargins(0, 0, 0, 0)
+        for widget in (strip, views):
+            widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.body.addWidget(strip, 4)
+        self.body.addWidget(self._caption)
+        self.body.addLayout(lower, 5)
+
+    def _ticked(self, item: QListWidgetItem) -> None:
+        names = tuple(name for name in self.document[COMPARED] if name != item.text())
+        ticked = item.checkState() == Qt.CheckState.Checked
+        self.document.set(COMPARED, (*names, item.text()) if ticked else names, "Choose scenarios")
+
+    def clear(self) -> None:
+        self.comparison = None
+        self.plot.reset()
+        self._caption.clear()
+        fill_table(self.table, None)
+        for picture in self.pictures:
+            picture.item.clear()
+            picture.set_title("")
+        set_quietly(self.years, self.document[COMPARE_YEARS] or 0)
+        with QSignalBlocker(self.choices):
+            current = self.choices.currentRow()
+            self.choices.clear()
+            for other in other_scenarios(self.document):
+                ticked = other.name in self.document[COMPARED]
+                item = QListWidgetItem(other.name, self.choices)
+                item.setCheckState(Qt.CheckState.Checked if ticked else Qt.CheckState.Unchecked)
+            self.choices.setCurrentRow(current)
+
+    def ask(self, question: LifeQuestion) -> None:
+        scenarios, years = compared_scenarios(self.document), self.document[COMPARE_YEARS]
+        self.solve(
+            "Comparing scenarios", lambda progress: compare(question, scenarios, years, progress), self._show
+        )
+
+    def _show(self, comparison: Comparison) -> None:
+        self.comparison = comparison
+        question = comparison.lives[0].question
+        while len(self.pictures) < len(comparison.lives):
+            self.pictures.append(Picture())
+            self._strip.addWidget(self.pictures[-1], 1)
+        for k, picture in enumerate(self.pictures):
+            picture.setVisible(k < len(comparison.lives))
+        for picture, rgb, life in zip(self.pictures, comparison.pictures, comparison.lives, strict=False):
+            picture.show_rgb(rgb)
+            name, room = life.question.exposure.name, self.width() // len(comparison.lives) - 30
+            picture.set_title(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, room))
+        basis = " and ".join(sorted({life.basis.kind for life in comparison.lives}))
+        lives = " · ".join(wording.time_words(question, life.median) for life in comparison.lives)
+        after = wording.time_words(question, comparison.picture_time)
+        self._caption.setText(f"After {after} ({basis}). Lives, from the left: {lives}")
+        draw_chart(self.plot, comparison_chart(comparison), basis)
+        fill_table(self.table, comparison_table(comparison), question)

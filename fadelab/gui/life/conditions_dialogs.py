@@ -1,0 +1,202 @@
+"""The lamp, what a logger left out, a name for a scenario, and a stand-in for a profile."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtWidgets import QDialogButtonBox, QLineEdit
+
+from fadelab.errors import InputError
+from fadelab.files.scenario import save_scenario
+from fadelab.gui.document import CONDITIONS
+from fadelab.gui.life.dialog import LifeDialog
+from fadelab.gui.life.keys import ENDPOINTS
+from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.controls import Choice, Form, button, label, row, spin
+from fadelab.gui.workspace import Workspace
+from fadelab.lifetime import stand_in
+from fadelab.lifetime.endpoints import VISIBLE_CHANGE
+from fadelab.lifetime.lamp import TEST_LIGHTS
+from fadelab.model.climate_log import ClimateLog
+from fadelab.model.microfading import BLUE_WOOL_MLXH
+from fadelab.model.profile import Profile
+from fadelab.model.scenario import MUSEUM, SCENARIOS, Lamp, Scenario, with_lamp
+from fadelab.optics.cie import LIGHTS
+from fadelab.progress import Progress
+from fadelab.tasks.life_inputs import load_lamp, microfading_profile
+
+_SPECTRUM_FILTER = "Spectra (*.csv *.tsv *.txt *.xlsx *.xls);;All files (*)"
+_FILTERS: dict[object, str] = {
+    None: "None",
+    **{edge: f"Cuts below {edge} nm" for edge in ("380", "400", "420")},
+}
+
+
+class LampDialog(LifeDialog):
+    def __init__(self, host: Workspace) -> None:
+        about = "Ultraviolet and blue light do more harm per lux. The lamp's spectrum weights the dose accordingly."
+        super().__init__(host, "Lamp", about, 520)
+        self._lamp: Lamp | None = None
+        self._problem = ""
+        self._lamps: dict[object, str] = {None: "Like the light of the profile's test", **LIGHTS}  # type: ignore[dict-item]
+        self._filters = dict(_FILTERS)
+        self.source, self.uv_filter = Choice(self._lamps), Choice(self._filters)
+        self.test_light = Choice({key: words[0].upper() + words[1:] for key, words in TEST_LIGHTS.items()})
+        self.result_words = label()
+        self.result_words.setMinimumHeight(5 * self.fontMetrics().height())
+        lamp_file = button(
+            "Spectrum…", lambda: self._ask(self.source, self._lamps), "Wavelengths in nm, and power"
+        )
+        filter_file = button(
+            "Curve…", lambda: self._ask(self.uv_filter, self._filters), "Wavelengths in nm, and transmittance"
+        )
+        rows = ("Lamp", row(self.source, lamp_file)), ("UV filter", row(self.uv_filter, filter_file))
+        self.add(Form("", *rows, ("The test's light", self.test_light)), self.result_words)
+        for choice, name in (
+            (self.source, "Lamp"),
+            (self.uv_filter, "UV filter"),
+            (self.test_light, "The test's light"),
+        ):
+            choice.setAccessibleName(name)
+            choice.chosen.connect(self._weigh)
+        self.source.setMinimumWidth(270)
+        self.uv_filter.setMinimumWidth(270)
+        self.finished.connect(lambda: self.page.cancel("lamp"))
+        self._weigh()
+        if lamp := self.document[CONDITIONS].lamp:
+            self._lamps = {lamp: f"As it is: {lamp.name}", **self._lamps}
+            self.source.set_options(self._lamps)
+            self.source.choose(lamp)
+
+    def _ask(self, choice: Choice, options: dict[object, str]) -> None:
+        for path in dialogs.ask_open(self, "Open Spectrum", _SPECTRUM_FILTER)[:1]:
+            options[path] = path.name
+            choice.set_options(options)
+            choice.choose(path)
+
+    def _weigh(self, *_: object) -> None:
+        chosen = self.source.value(), self.uv_filter.value(), self.test_light.value()
+        settled = chosen[0] is None or isinstance(chosen[0], Lamp)
+        self.uv_filter.setEnabled(not settled)
+        self.test_light.setEnabled(not settled)
+        self.page.banner.clear()
+        if settled:
+            self.page.cancel("lamp")
+            self._show(chosen[0])
+            return
+        self._problem = "The lamp's weight is still being worked out; try again in a moment."
+        self.result_words.clear()
+        self.page.run("", lambda _: load_lamp(*chosen), self._show, "lamp", failed=self._failed)
+
+    def _show(self, lamp: Lamp | None) -> None:
+        self._lamp, self._problem = lamp, ""
+        self.result_words.setText(lamp.assumption if lamp else "A lux counts as a lux of the test's light.")
+
+    def _failed(self, message: str) -> None:
+        self._problem = message
+        self.refuse(message)
+
+    def apply(self) -> None:
+        if self._problem:
+            raise InputError(self._problem)
+        if self._lamp != (current := self.document[CONDITIONS]).lamp:
+            changed = with_lamp(current, self._lamp)
+            if changed in SCENARIOS.values():
+                self.document.set(CONDITIONS, changed, "Change lamp")
+            else:
+                self.document.use_conditions(changed, "Change lamp")
+
+
+class FillDialog(LifeDialog):
+    """Asks for the quantities that a logger did not record."""
+
+    def __init__(self, host: Workspace, log: ClimateLog, done: Callable[[Scenario], object]) -> None:
+        super().__init__(host, "Not logged", f"{log.name} did not record these. What should be assumed?")
+        current = self.document[CONDITIONS]
+        self._base, self._done = current if isinstance(current, Scenario) else MUSEUM, done
+        wanted = {
+            "lux": (log.lux, "Light", spin(0, 200_000, self._base.lux, "lx", step=10)),
+            "hours_per_day": (log.lux, "Lit for", spin(0, 24, self._base.hours_per_day, "h a day", 1)),
+            "temp_c": (log.temp_c, "Temperature", spin(-60, 200, self._base.temp_c, "°C", 1)),
+            "rh_pct": (log.rh_pct, "Humidity", spin(1, 100, self._base.rh_pct, "% RH", step=5)),
+        }
+        self.fields = {name: box for name, (logged, _, box) in wanted.items() if logged is None}
+        self.add(Form("", *(wanted[name][1:] for name in self.fields)))
+
+    def apply(self) -> None:
+        values = {name: box.value() for name, box in self.fields.items()}
+        self._done(replace(self._base, lamp=None, **values))  # type: ignore[arg-type]
+
+
+class KeepDialog(LifeDialog):
+    def __init__(self, host: Workspace) -> None:
+        about = "A named gallery stays in the list, to be compared with others. As a file it serves other projects too."
+        super().__init__(host, "Keep gallery", about)
+        self.name = QLineEdit(self.document[CONDITIONS].name)
+        self.name.selectAll()
+        self.add(Form("", ("Name", self.name)))
+        self.buttons.addButton(
+            button("Export…", self.export, "Save as a file"), QDialogButtonBox.ButtonRole.ActionRole
+        )
+
+    def apply(self) -> None:
+        name = self.name.text().strip()
+        if name in ("", "Custom", *(scenario.name for scenario in SCENARIOS.values())):
+            raise InputError("give the gallery a name of its own")
+        self.document.use_conditions(replace(self.document[CONDITIONS], name=name), "Name gallery")
+
+    def export(self) -> None:
+        conditions = replace(self.document[CONDITIONS], name=self.name.text().strip() or "Gallery")
+        if path := dialogs.ask_save(self, "Export Gallery", f"{conditions.name}.toml", "Scenario (*.toml)"):
+            try:
+                save_scenario(conditions, path)
+                self.page.banner.info(f"Saved {path}")
+            except InputError as error:
+                self.refuse(str(error))
+
+
+class StandInDialog(LifeDialog):
+    def __init__(self, host: Workspace) -> None:
+        about = (
+            "Where no profile has been fitted, one figure of light sensitivity can stand in. It tells the dose to the "
+            "first noticeable change, so that becomes the endpoint."
+        )
+        super().__init__(host, "Stand-in", about)
+        grades = {k: f"Blue wool {k} ({dose:g} Mlx·h)" for k, dose in enumerate(BLUE_WOOL_MLXH, 1)}
+        self.kind = Choice({**grades, 0: "A dose that I know"})
+        self.kind.set_value(3)
+        self.dose = spin(0.001, 100_000, 1, "Mlx·h", 3, 0.1)
+        self.dose.setEnabled(False)
+        self.kind.chosen.connect(lambda grade: self.dose.setEnabled(not grade))
+        self.add(Form("", ("Sensitivity", self.kind), ("Noticeable after", self.dose)))
+        self.buttons.addButton(button("Microfading Run…", self._ask), QDialogButtonBox.ButtonRole.ActionRole)
+
+    def apply(self) -> None:
+        grade, dose = self.kind.value(), self.dose.value()
+        use_stand_in(
+            self.host, lambda _: stand_in.from_blue_wool(grade) if grade else stand_in.from_dose(dose)
+        )
+
+    def _ask(self) -> None:
+        for path in dialogs.ask_open(self, "Open Microfading Run", "All files (*)")[:1]:
+            use_microfading(self.host, path)
+            self.reject()
+
+
+def use_microfading(host: Workspace, path: Path) -> None:
+    use_stand_in(host, lambda _: microfading_profile(path))
+
+
+def use_stand_in(host: Workspace, make: Callable[[Progress], Profile]) -> None:
+    document = host.document
+
+    def use(profile: Profile) -> None:
+        before = document[ENDPOINTS]
+        document.history.beginMacro("Use stand-in")
+        document.use_profile(profile, "")
+        document.set(
+            ENDPOINTS, replace(VISIBLE_CHANGE, worst_pct=before.worst_pct, count_past=before.count_past), ""
+        )
+        document.history.endMacro()
+
+    host.run("Making the stand-in", make, use, "stand-in")

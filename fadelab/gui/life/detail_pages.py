@@ -1,0 +1,74 @@
+"""The curves and tables behind the answer."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from fadelab.files.pdf_chart import Chart
+from fadelab.gui.life.results import draw_chart, fill_table
+from fadelab.gui.widgets.controls import Choice, button, label, row
+from fadelab.gui.widgets.plot import Plot
+from fadelab.gui.widgets.table import Table
+from fadelab.lifetime.curves import Course
+from fadelab.lifetime.estimate import Life
+from fadelab.tasks import life_tables
+
+
+class ChartsPage(QWidget):
+    """Plots side by side above a line of explanation. `if_none` is said instead when there is no chart."""
+
+    def __init__(self, plots: Sequence[Plot], about: str, if_none: str = "") -> None:
+        super().__init__()
+        self.plots, self.words = plots, label(muted=True)
+        self._about, self._if_none = about, if_none
+        side_by_side = QHBoxLayout()
+        for plot in plots:
+            side_by_side.addWidget(plot, 1)
+        layout = QVBoxLayout(self)
+        layout.addLayout(side_by_side, 1)
+        layout.addWidget(self.words)
+
+    def clear(self) -> None:
+        for plot in self.plots:
+            plot.reset()
+
+    def show_charts(self, charts: Sequence[Chart], basis: str) -> None:
+        for k, plot in enumerate(self.plots):
+            plot.setVisible(k < len(charts))
+            if k < len(charts):
+                if plot.legend is not None:
+                    plot.legend.setColumnCount(2 if len(charts) > 2 else 3)
+                draw_chart(plot, charts[k], basis)
+        self.words.setText(self._about if charts else self._if_none)
+
+
+class TablesPage(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._result: tuple[Life, Course] | None = None
+        self.kind = Choice(
+            {"life": "Life under each endpoint", "course": "Change over time", "chance": "Chance of failure"}
+        )
+        self.kind.setAccessibleName("Table")
+        self.kind.setMinimumWidth(220)
+        self.kind.chosen.connect(lambda _: self.show_result(self._result))
+        self.table = Table("life")
+        self.export_button = button("Export…", self.table.ask_export, "Save as a workbook or as CSV")
+        layout = QVBoxLayout(self)
+        layout.addWidget(row(self.kind, None, self.export_button))
+        layout.addWidget(self.table)
+
+    def show_result(self, result: tuple[Life, Course] | None) -> None:
+        self._result = result
+        self.export_button.setEnabled(result is not None)
+        if result is None:
+            fill_table(self.table, None)
+            return
+        life, course = result
+        if self.kind.value() == "course":
+            contents = life_tables.course_table(life, course)
+        else:
+            contents = (
+                life_tables.life_table if self.kind.value() == "life" else life_tables.distribution_table
+            )(life)
+        fill_table(self.table, contents, life.question)

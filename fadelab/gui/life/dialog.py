@@ -1,0 +1,50 @@
+"""The frame of Life's small dialogs."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+
+from fadelab.errors import FadeLabError
+from fadelab.gui.widgets.controls import label
+from fadelab.gui.workspace import Workspace
+
+
+class LifeDialog(QDialog):
+    """Does not block. OK calls `apply`, and the dialog stays open, with the message, if that is refused.
+
+    `page` is a workspace of the dialog's own, for its banner and its jobs.
+    """
+
+    def __init__(self, host: Workspace, title: str, about: str, width: int = 460) -> None:
+        super().__init__(host)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(width)
+        self.host, self.document, self.page = host, host.document, Workspace(host.context)
+        self.buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
+        )
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.page.body.setContentsMargins(0, 0, 0, 0)
+        self.page.body.addWidget(label(about, muted=True))
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.page)
+        layout.addWidget(self.buttons)
+
+    def add(self, *widgets: QWidget) -> None:
+        for widget in widgets:
+            self.page.body.addWidget(widget)
+
+    def apply(self) -> None:
+        raise NotImplementedError
+
+    def accept(self) -> None:
+        try:
+            self.apply()
+        except FadeLabError as error:
+            self.refuse(str(error))
+        else:
+            super().accept()
+
+    def refuse(self, message: str) -> None:
+        self.page.banner.error(message[:1].upper() + message[1:])

@@ -1,0 +1,102 @@
+"""Files dropped on Life: images, profiles, scenarios, endpoints, logger exports and microfading runs."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from fadelab.errors import InputError
+from fadelab.files.endpoints import load_endpoints
+from fadelab.files.image import read_image
+from fadelab.files.kinds import identify
+from fadelab.files.profile import load_profile
+from fadelab.files.read_options import AmbiguousError
+from fadelab.files.scenario import load_scenario
+from fadelab.files.toml import read_toml
+from fadelab.gui.document import SCAN
+from fadelab.gui.life.conditions_dialogs import FillDialog, use_microfading
+from fadelab.gui.life.keys import ENDPOINTS, SUBJECT
+from fadelab.gui.workspace import Workspace
+from fadelab.lifetime.climate import log_exposure
+from fadelab.lifetime.endpoints import KINDS
+from fadelab.model.climate_log import QUANTITIES, ClimateLog
+from fadelab.model.scenario import MUSEUM, Scenario
+from fadelab.progress import Progress
+
+
+def open_files(page: Workspace, paths: Sequence[Path]) -> None:
+    page.banner.clear()
+
+    def sort(progress: Progress) -> list[str]:
+        kinds: list[str] = []
+        for path in paths:
+            progress(len(kinds) / len(paths))
+            kinds.append(_kind(path))
+        return kinds
+
+    def take(kinds: list[str]) -> None:
+        if logs := [path for path, kind in zip(paths, kinds, strict=True) if kind == "logger"]:
+            open_logger(page, logs)
+        for path, kind in zip(paths, kinds, strict=True):
+            if kind == "microfading":
+                use_microfading(page, path)
+            elif kind != "logger":
+                _open(page, path, kind)
+
+    page.run(f"Reading {paths[0].name}", sort, take)
+
+
+def _kind(path: Path) -> str:
+    try:
+        kind: str = identify(path)
+    except AmbiguousError:  # the logger's dialog can ask
+        return "logger"
+    if kind in ("measurements", "run"):
+        raise InputError(
+            f"{path.name} holds measurements, which belong in Measure or Fit. For a lamp's spectrum, press Lamp…"
+        )
+    return "endpoints" if kind == "scenario" and KINDS.keys() & read_toml(path).keys() else kind
+
+
+def _open(page: Workspace, path: Path, kind: str) -> None:
+    document, step = page.document, f"Open {path.name}"
+    readers: dict[str, tuple[Callable[[Progress], object], Callable[..., object]]] = {
+        "image": (
+            lambda progress: read_image(path, progress),
+            lambda scan: document.edit(step, {SCAN: scan, SUBJECT: "image"}),
+        ),
+        "profile": (lambda _: load_profile(path), lambda profile: document.use_profile(profile, step)),
+        "scenario": (
+            lambda _: load_scenario(path),
+            lambda conditions: document.use_conditions(conditions, step),
+        ),
+        "endpoints": (
+            lambda _: load_endpoints(path),
+            lambda endpoints: document.set(ENDPOINTS, endpoints, step),
+        ),
+    }
+    read, use = readers[kind]
+
+    def done(result: object) -> None:
+        use(result)
+        page.context.window.note_recent(path)
+
+    page.run(f"Reading {path.name}", read, done)
+
+
+def open_logger(page: Workspace, paths: Sequence[Path]) -> None:
+    """Preview the record, ask for what it lacks, then put it in use."""
+    from fadelab.gui.life.logger_dialog import import_logger
+
+    def use(log: ClimateLog, fill: Scenario) -> None:
+        page.run(
+            f"Preparing {log.name}",
+            lambda _: log_exposure(log, fill),
+            lambda exposure: page.document.use_conditions(exposure, "Use logger record"),
+        )
+
+    def previewed(log: ClimateLog) -> None:
+        if any(getattr(log, name) is None for name in QUANTITIES):
+            FillDialog(page, log, lambda fill: use(log, fill)).open()
+        else:
+            use(log, MUSEUM)
+
+    import_logger(page, paths, previewed)

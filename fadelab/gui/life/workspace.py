@@ -1,0 +1,235 @@
+"""Life: the answer in a sentence, above the pages that explain it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+
+from fadelab.errors import FadeLabError
+from fadelab.gui.document import SCAN
+from fadelab.gui.life import keys, opening
+from fadelab.gui.life.budget_page import BudgetPage, budget_question
+from fadelab.gui.life.compare_page import ComparePage, compared_scenarios
+from fadelab.gui.life.conditions_dialogs import KeepDialog, LampDialog, StandInDialog
+from fadelab.gui.life.detail_pages import ChartsPage, TablesPage
+from fadelab.gui.life.endpoints_dialog import EndpointsDialog
+from fadelab.gui.life.map_page import MapPage
+from fadelab.gui.life.panels import AreaPicker, EndpointsPicker
+from fadelab.gui.life.results import AnsweringPage, BasisBox, chart_plot
+from fadelab.gui.life.schedule_dialog import ScheduleDialog
+from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.controls import button, column, label, row, side_panel
+from fadelab.gui.widgets.messages import EmptyState
+from fadelab.gui.widgets.pickers import ProfilePicker, ScenarioPicker
+from fadelab.gui.workspace import Context
+from fadelab.lifetime import wording
+from fadelab.lifetime.budget import exhibition_budget
+from fadelab.lifetime.comparison import compare
+from fadelab.lifetime.curves import Course, course_of
+from fadelab.lifetime.estimate import Life, estimate_life
+from fadelab.lifetime.question import LifeQuestion
+from fadelab.progress import Progress, part
+from fadelab.simulation.sample_print import sample_print
+from fadelab.tasks import life_charts
+from fadelab.tasks.life_report import write_report
+
+_CURVES = "Bands hold 95 %. Scatter is how like prints differ by chance; the rates are as sure as the test made them."
+_CHANCE = (
+    "From the scatter between prints. Lines give the chance of being past the endpoint; for one colour, dots give "
+    "the chance of having touched it, from simulated prints."
+)
+_NO_CHANCE = "There is no spread of times to draw: the profile has no scatter, or no endpoint comes near."
+
+
+class LifeWorkspace(AnsweringPage):
+    file_filter = (
+        "Images, galleries, logger exports and profiles "
+        "(*.jpg *.jpeg *.png *.tif *.tiff *.toml *.csv *.txt *.xls *.xlsx);;All files (*)"
+    )
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.life: Life | None = None
+        side = self._side_panel()
+        self.answer, self.uncertainty, self.basis = label(bold=True, scale=1.3), label(muted=True), BasisBox()
+        self.answer.setAccessibleName("Answer")
+        self.map_page, self.compare_page, self.budget_page = (
+            MapPage(context),
+            ComparePage(context),
+            BudgetPage(context),
+        )
+        self.curves_page = ChartsPage([chart_plot() for _ in range(3)], _CURVES)
+        self.chance_page = ChartsPage([chart_plot() for _ in range(2)], _CHANCE, _NO_CHANCE)
+        self.tables_page, self.tabs = TablesPage(), QTabWidget()
+        pages = {
+            "&Map": self.map_page,
+            "C&urves": self.curves_page,
+            "Cha&nce": self.chance_page,
+            "&Tables": self.tables_page,
+            "C&ompare": self.compare_page,
+            "&Budget": self.budget_page,
+        }
+        for words, page in pages.items():
+            self.tabs.addTab(page, words)
+        self.report_button = button(
+            "Save &Report…", self.ask_report, "A PDF for the object's file", primary=True
+        )
+        self.tabs.setCornerWidget(self.report_button)
+        actions = [
+            ("Open Image…", lambda: self._ask_files("Open Image", dialogs.IMAGE_FILTER)),
+            ("Use the Sample Print", self.use_sample),
+            ("Ask About One Colour", lambda: self.document.set(keys.SUBJECT, "colour", "Choose area")),
+        ]
+        self.empty = EmptyState(
+            "When will this print show change?", "Drop a scan of the print here.", actions
+        )
+        self.stack = QStackedWidget()
+        self.stack.addWidget(self._results())
+        self.stack.addWidget(self.empty)
+        layout = QHBoxLayout()
+        layout.addWidget(side)
+        layout.addWidget(self.stack, 1)
+        self.body.addLayout(layout, 1)
+
+    def _side_panel(self) -> QWidget:
+        self.profile_picker, self.scenario_picker = (
+            ProfilePicker(self.document),
+            ScenarioPicker(self.document),
+        )
+        self.stand_in_button = button(
+            "Blue Wool or Microfading…",
+            lambda: StandInDialog(self).open(),
+            "Use one figure in place of a profile",
+        )
+        self.profile_picker.add(self.stand_in_button)
+        self.schedule_button = button(
+            "Schedule…", lambda: ScheduleDialog(self).open(), "Exhibitions, loans, storage and past exposure"
+        )
+        self.logger_button = button("Logger…", self._ask_logger, "Use a climate logger's export")
+        self.lamp_button = button(
+            "Lamp…", lambda: LampDialog(self).open(), "The lamp's spectrum and UV filter"
+        )
+        self.keep_button = button(
+            "Keep As…", lambda: KeepDialog(self).open(), "Name this gallery, or save it as a file"
+        )
+        self.scenario_picker.add(row(self.schedule_button, self.logger_button))
+        self.scenario_picker.add(row(self.lamp_button, self.keep_button))
+        self.endpoints_picker, self.area_picker = (
+            EndpointsPicker(self.document, self._edit_endpoints),
+            AreaPicker(self.document),
+        )
+        return side_panel(
+            self.profile_picker, self.scenario_picker, self.endpoints_picker, self.area_picker, width=310
+        )
+
+    def _results(self) -> QWidget:
+        self.answer.setAlignment(Qt.AlignmentFlag.AlignTop)
+        height = 7 * self.fontMetrics().height() + 8
+        words = column(self.answer, self.uncertainty, None)
+        words.setMinimumHeight(height)
+        self.basis.setMinimumHeight(height)
+        self.basis.setMaximumHeight(height + 2 * self.fontMetrics().height())
+        head = QHBoxLayout()
+        head.addWidget(words, 11)
+        head.addWidget(self.basis, 9)
+        holder = QWidget()
+        layout = QVBoxLayout(holder)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(head)
+        layout.addWidget(self.tabs, 1)
+        return holder
+
+    def open_files(self, paths: Sequence[Path]) -> None:
+        opening.open_files(self, paths)
+
+    def use_sample(self) -> None:
+        self.run(
+            "Drawing the sample",
+            lambda _: sample_print(),
+            lambda scan: self.document.set(SCAN, scan, "Open sample"),
+        )
+
+    def _ask_files(self, title: str, file_filter: str) -> None:
+        if paths := dialogs.ask_open(self, title, file_filter):
+            self.open_files(paths)
+
+    def _ask_logger(self) -> None:
+        from fadelab.gui.life.logger_dialog import LOGGER_FILTER
+
+        if paths := dialogs.ask_open(self, "Open Logger Export", LOGGER_FILTER):
+            opening.open_logger(self, paths)
+
+    def _edit_endpoints(self) -> None:
+        dialog = EndpointsDialog(self)
+        dialog.finished.connect(self.endpoints_picker.refresh)
+        dialog.open()
+
+    def clear(self) -> None:
+        self.life = None
+        self.answer.setText("Working it out…")
+        self.uncertainty.clear()
+        self.basis.note.set_basis(None)
+        self.report_button.setEnabled(False)
+        self.curves_page.clear()
+        self.chance_page.clear()
+        self.tables_page.show_result(None)
+        self.stack.setCurrentIndex(int(keys.current_question(self.document) is None))
+
+    def unanswered(self, refused: bool) -> None:
+        self.answer.setText("No life can be given." if refused else "No answer yet.")
+        if refused:
+            self.tabs.setTabEnabled(0, False)
+
+    def ask(self, question: LifeQuestion) -> None:
+        self.tabs.setTabEnabled(0, question.scan is not None)
+
+        def work(progress: Progress) -> tuple[Life, Course]:
+            life = estimate_life(question, part(progress, 0, 0.8))
+            return life, course_of(life, part(progress, 0.8, 1))
+
+        self.solve("Estimating the life", work, lambda result: self._show(*result))
+
+    def _show(self, life: Life, course: Course) -> None:
+        self.life, basis = life, life.basis.kind
+        self.answer.setText(wording.answer(life))
+        self.uncertainty.setText(
+            "\n".join(f"{name}: {text}" for name, text in wording.uncertainty_lines(life))
+        )
+        self.basis.note.set_basis(life.basis)
+        self.report_button.setEnabled(True)
+        self.curves_page.show_charts(
+            [life_charts.use_chart(life, course), *life_charts.ink_charts(life, course)], basis
+        )
+        self.chance_page.show_charts(life_charts.chance_charts(life), basis)
+        self.tables_page.show_result((life, course))
+
+    def ask_report(self) -> None:
+        life, document = self.life, self.document
+        if life is None:
+            return
+        question = life.question
+        name = Path(question.scan.name).stem if question.scan else "colour"
+        path = dialogs.ask_save(self, "Save Report", f"{name} life.pdf", "PDF (*.pdf)")
+        if path is None:
+            return
+        scenarios = compared_scenarios(document) if document[keys.REPORT_COMPARISON] else []
+        years, terms = document[keys.COMPARE_YEARS], document[keys.BUDGET]
+        budgeted = budget_question(document, question) if document[keys.REPORT_BUDGET] else None
+
+        def work(progress: Progress) -> str:
+            comparison, budget, left_out = None, None, ""
+            try:
+                comparison = (
+                    compare(question, scenarios, years, part(progress, 0, 0.4)) if scenarios[1:] else None
+                )
+            except FadeLabError as error:
+                left_out += f"\nIt has no comparison: {error}"
+            try:
+                budget = exhibition_budget(budgeted, terms, part(progress, 0.4, 0.6)) if budgeted else None
+            except FadeLabError as error:
+                left_out += f"\nIt has no budget: {error}"
+            write_report(path, life, comparison, budget, progress=part(progress, 0.6, 1))
+            return f"Saved {path}{left_out}"
+
+        self.run(f"Writing {path.name}", work, self.banner.info)

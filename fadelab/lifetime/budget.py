@@ -1,0 +1,146 @@
+"""An exhibition budget: how much display keeps a print within its endpoints for a given number of years."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from fadelab.errors import InputError, UnsupportedAnswerError
+from fadelab.lifetime.estimate import basis_of
+from fadelab.lifetime.expected import expected_life, total_use
+from fadelab.lifetime.gauge import Gauge, moments
+from fadelab.lifetime.interval import check_usable, life_interval
+from fadelab.lifetime.question import LifeQuestion
+from fadelab.model.basis import Basis
+from fadelab.model.hazards import Hazards
+from fadelab.model.parameters import with_parameters
+from fadelab.model.profile import Profile
+from fadelab.model.scenario import MUSEUM, SCENARIOS, Exposure, Scenario
+from fadelab.model.stored import stored
+from fadelab.model.units import HOURS, convert_time
+from fadelab.progress import Progress, part, silent
+
+WEEKS_A_YEAR = HOURS["year"] / HOURS["week"]
+BRIGHTEST_LUX = 100_000.0
+
+
+@stored("budget_terms")
+@dataclass(frozen=True)
+class BudgetTerms:
+    """The endpoints must hold for `years`. `weeks` a year is the display for which a light level is sought.
+
+    Off display the print is in `storage`, or if that is None in the dark in the gallery's climate.
+    """
+
+    years: float = 100.0
+    weeks: float = 12.0
+    storage: Scenario | None = SCENARIOS["dark-storage"]
+
+    def __post_init__(self) -> None:
+        if not 0 < self.years <= 10_000:
+            raise InputError(f"the budget is for {self.years:g} years; give more than 0, up to 10,000")
+        if not 0 < self.weeks <= WEEKS_A_YEAR:
+            raise InputError(f"the display lasts {self.weeks:g} weeks a year; give more than 0, up to 52")
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """`weeks` a year at the gallery's level, with their dose; or else `lux` for the weeks of the terms.
+
+    0 means that no display fits. `WEEKS_A_YEAR` means all year, and an infinite `lux` any indoor level.
+    """
+
+    weeks: float
+    dose_mlxh_a_year: float
+    lux: float
+
+
+@dataclass(frozen=True, eq=False)
+class Budget:
+    """`allowed` counts all ageing, and `cautious` is the same at the bad end of the fit's 95 % interval.
+
+    `light_only` leaves out what would happen in the dark too; it is None if the profile has nothing of the
+    kind. `storage_life` is the time to an endpoint without any display, in the profile's unit.
+    """
+
+    question: LifeQuestion
+    terms: BudgetTerms
+    display: Scenario
+    storage: Scenario
+    allowed: Allowance
+    cautious: Allowance | None
+    light_only: Allowance | None
+    storage_life: float
+    basis: Basis
+
+
+def exhibition_budget(question: LifeQuestion, terms: BudgetTerms, progress: Progress = silent) -> Budget:
+    """The question's conditions are those on display. Display is spread evenly over the years."""
+    profile, display = question.profile, question.conditions or MUSEUM
+    if not isinstance(display, Scenario):
+        raise InputError(
+            f"a budget needs one steady gallery, but {display.name!r} varies; choose a steady one"
+        )
+    if not display.lux or not display.hours_per_day:
+        raise InputError(f"a budget needs a lit gallery, but {display.name!r} is dark; give a light level")
+    if not any(law.light or law.alpha for law in profile.laws):
+        raise UnsupportedAnswerError(
+            f"the profile {profile.name!r} does not say how fading depends on light, so it cannot give a budget. "
+            "Give the light level of its test, or use a stand-in."
+        )
+    storage = terms.storage or replace(display, name="The gallery, unlit", lux=0.0, lamp=None)
+    gauge = Gauge(profile, question.colours(0.5), question.endpoints)
+    end = np.array([convert_time(terms.years, "year", profile.time_unit)])
+
+    def use(source: Profile, weeks: float, lux: float) -> float:
+        hazards = Hazards(source, yearly_display(replace(display, lux=lux), weeks, storage))
+        return float(total_use(gauge, moments(hazards, end))[0])
+
+    def allowance(source: Profile, most: float = 1.0) -> Allowance:
+        progress(0.0)
+        weeks = _largest(lambda weeks: use(source, weeks, display.lux) - most, WEEKS_A_YEAR)
+        lux = _largest(lambda lux: use(source, terms.weeks, lux) - most, BRIGHTEST_LUX)
+        dose = weeks * 7 * display.hours_per_day * display.lux / 1e6
+        return Allowance(weeks, dose, lux if lux < BRIGHTEST_LUX else math.inf)
+
+    allowed, cautious, light_only = allowance(profile), None, None
+    if profile.uncertainty:
+
+        def slack(source: Profile) -> float:
+            return 1 / max(use(source, allowed.weeks, display.lux), 1e-300)
+
+        least, _ = life_interval(profile, slack, np.random.default_rng(0), part(progress, 0.1, 1))
+        check_usable(profile, least, slack(profile))
+        cautious = allowance(profile, least / slack(profile))
+    if any(law.dark for law in profile.laws):
+        light_only = allowance(_without_dark(profile))
+    unlit = replace(question, conditions=storage, horizon_years=max(question.horizon_years, terms.years))
+    planned = replace(question, conditions=yearly_display(display, allowed.weeks or terms.weeks, storage))
+    basis = basis_of(replace(planned, horizon_years=terms.years), float(end[0]))
+    storage_life = expected_life(gauge, unlit.timeline()).life
+    return Budget(question, terms, display, storage, allowed, cautious, light_only, storage_life, basis)
+
+
+def yearly_display(display: Scenario, weeks: float, storage: Scenario) -> Exposure:
+    days, share = (display.exposure(), storage.exposure()), weeks / WEEKS_A_YEAR
+    hours = np.r_[share * days[0].hours, (1 - share) * days[1].hours]
+    spells = (
+        np.concatenate([getattr(day, name) for day in days]) for name in ("light_klux", "temp_c", "rh_pct")
+    )
+    light_klux, temp_c, rh_pct = spells
+    return Exposure("Budget", hours, light_klux, temp_c, rh_pct, np.zeros(len(hours), int), lamp=display.lamp)
+
+
+def _largest(excess: Callable[[float], float], most: float) -> float:
+    """The amount, from 0 to `most`, at which `excess` rises through 0."""
+    if excess(0.0) >= 0:
+        return 0.0
+    if excess(most) <= 0:
+        return most
+    return float(brentq(excess, 0, most, xtol=1e-9 * most, rtol=1e-5))
+
+
+def _without_dark(profile: Profile) -> Profile:
+    return with_parameters(profile, {f"{law.address}.dark": 0.0 for law in profile.laws if law.dark})

@@ -1,0 +1,112 @@
+"""A logger's record as an exposure that repeats."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from fadelab.errors import InputError
+from fadelab.model.arrays import Array
+from fadelab.model.climate_log import QUANTITIES, ClimateLog
+from fadelab.model.scenario import LIMITS, MUSEUM, Exposure, Scenario
+from fadelab.model.schedule import everyday_time
+from fadelab.model.units import HOURS, format_number
+
+_WORDS = {"temp_c": "temperature", "rh_pct": "humidity", "lux": "light"}
+_SENSOR_SLACK = {"temp_c": 0.0, "rh_pct": 5.0, "lux": 20.0}
+"""A reading this far past its range is a sensor's offset, and is held at the limit. Farther, it is a fault."""
+
+
+def log_exposure(log: ClimateLog, fill: Scenario = MUSEUM, replaced: Collection[str] = ()) -> Exposure:
+    """Each reading lasts halfway to its neighbours. Gaps are left out, so they count as the rest of the record.
+
+    `fill` gives the quantities that were not logged, and those named in `replaced`.
+    """
+    notes: list[str] = []
+    series = {
+        name: _cleaned(log, name, notes)
+        for name in QUANTITIES
+        if getattr(log, name) is not None and name not in replaced
+    }
+    usable = np.ones(len(log), bool)
+    for values in series.values():
+        usable &= np.isfinite(values)
+    steps = np.diff(log.hours)
+    steps = np.where(usable[:-1] & usable[1:] & (steps <= log.gap_after_h), steps, 0)
+    hours = (np.r_[0, steps] + np.r_[steps, 0]) / 2
+    kept, logged_h = hours > 0, float(hours.sum())
+    if not logged_h:
+        raise InputError(f"{log.name} has no two complete readings in a row; export a longer record")
+    hours = hours[kept]
+    period = np.unique((np.cumsum(hours) - hours / 2) // 24, return_inverse=True)[1]
+    temp_c, rh_pct, lux = (
+        series[name][kept] if name in series else np.full(len(hours), float(getattr(fill, name)))
+        for name in QUANTITIES
+    )
+    if "lux" not in series:  # the lit part of each spell, then its dark part
+        lit = fill.hours_per_day / 24
+        hours, lux = np.r_[lit * hours, (1 - lit) * hours], np.r_[lux, 0 * lux]
+        temp_c, rh_pct, period = (np.tile(values, 2) for values in (temp_c, rh_pct, period))
+    yearly = format_number(np.average(lux, weights=hours) * HOURS["year"] / 1e6)
+    return Exposure(
+        f"{log.name}, {log.room}" if log.room and log.room not in log.name else log.name,
+        hours,
+        lux / 1000,
+        temp_c,
+        rh_pct,
+        period,
+        lamp=fill.lamp,
+        description=(
+            f"{everyday_time(logged_h)} of readings from {log.start[:10]}, repeated; {yearly} Mlx·h a year, "
+            f"{_span(temp_c)} °C, {_span(rh_pct)} % RH"
+        ),
+        assumptions=(*_filled(log, series, fill), *_extent(log, logged_h), *notes, *log.warnings),
+        sources=(log.source,) if log.source else (),
+        simulated=log.simulated,
+    )
+
+
+def _cleaned(log: ClimateLog, name: str, notes: list[str]) -> Array:
+    """The readings within range, with holes shorter than a gap bridged by a straight line. NaN elsewhere."""
+    values, (low, high), slack = getattr(log, name), LIMITS[name], _SENSOR_SLACK[name]
+    read = (values >= low - slack) & (values <= high + slack)
+    if faulty := int((np.isfinite(values) & ~read).sum()):
+        notes.append(f"Impossible readings of {_WORDS[name]} are left out: {faulty:,} of {len(values):,}.")
+    if not read.any():
+        raise InputError(
+            f"{log.name} has no possible reading of {_WORDS[name]}; check that column and its unit"
+        )
+    known = log.hours[read]
+    line = np.interp(log.hours, known, np.clip(values[read], low, high), left=np.nan, right=np.nan)
+    hole_h = np.diff(known, prepend=known[0], append=np.inf)[np.searchsorted(known, log.hours)]
+    longest_h = max(log.gap_after_h, 1.5 * np.median(np.diff(known)) if len(known) > 1 else 0)
+    return np.where(read | (hole_h <= longest_h), line, np.nan)
+
+
+def _filled(log: ClimateLog, series: Collection[str], fill: Scenario) -> list[str]:
+    assumed = {
+        "temp_c": f"{fill.temp_c:g} °C",
+        "rh_pct": f"{fill.rh_pct:g} % RH",
+        "lux": f"{fill.lux:g} lx for {fill.hours_per_day:.3g} h a day" if fill.lux else "darkness",
+    }
+    return [
+        f"The {_WORDS[name]} was not logged, so {assumed[name]} is assumed."
+        if getattr(log, name) is None
+        else f"The logged {_WORDS[name]} is replaced by {assumed[name]}."
+        for name in QUANTITIES
+        if name not in series
+    ]
+
+
+def _extent(log: ClimateLog, logged_h: float) -> list[str]:
+    found = []
+    if (missing := 1 - logged_h / log.span_h) > 0.005:
+        found.append(f"Gaps make up {100 * missing:.0f} % of the record; they are taken to be like the rest.")
+    if logged_h < 0.9 * HOURS["year"]:
+        missed = "the seasons" if logged_h > 0.95 * HOURS["week"] else "even a whole week"
+        found.append(f"The record holds {everyday_time(logged_h)}, so it does not cover {missed}.")
+    return found
+
+
+def _span(values: Array) -> str:
+    low, high = f"{values.min():.0f}", f"{values.max():.0f}"
+    return low if low == high else f"{low} to {high}"

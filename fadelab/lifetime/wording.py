@@ -1,0 +1,150 @@
+"""Results in plain sentences, the same in the window, on the command line and in the report."""
+
+import math
+
+from fadelab.lifetime.budget import WEEKS_A_YEAR, Allowance, Budget
+from fadelab.lifetime.estimate import Life
+from fadelab.lifetime.question import LifeQuestion
+from fadelab.model.scenario import MUSEUM, Scenario
+from fadelab.model.schedule import everyday_time
+from fadelab.model.states import INKS
+from fadelab.model.units import format_number
+
+
+def time_words(question: LifeQuestion, time: float) -> str:
+    return everyday_time(question.hours(time)) if math.isfinite(time) else f"over {question.horizon_words}"
+
+
+def span_words(question: LifeQuestion, low: float, high: float) -> str:
+    """Such as `12 to 15 years`."""
+    first, last = time_words(question, low) if low else "now", time_words(question, high)
+    if first == last:
+        return first
+    number, _, unit = first.partition(" ")
+    return f"{number if unit and last.endswith(unit) else first} to {last}"
+
+
+def subject_words(question: LifeQuestion) -> str:
+    if question.scan is None:
+        shares = zip(INKS, question.palette.inks[0], strict=True)
+        inks = ", ".join(f"{ink} {100 * share:.3g} %" for ink, share in shares if share)
+        return f"One colour: {inks or 'bare paper'}"
+    if question.region is None:
+        return question.scan.name
+    left, top, right, bottom = question.region
+    return f"{question.scan.name}, from pixel ({left}, {top}) to ({right}, {bottom})"
+
+
+def area_words(question: LifeQuestion) -> str:
+    """Such as `in the worst 5 % of the picture`; empty for one colour."""
+    if question.scan is None:
+        return ""
+    place, endpoints = "region" if question.region else "picture", question.endpoints
+    return (
+        f"on average over the {place}"
+        if endpoints.on_mean
+        else f"in the worst {endpoints.worst_pct:g} % of the {place}"
+    )
+
+
+def conditions_words(question: LifeQuestion) -> str:
+    if question.follows_scenario:
+        return question.exposure.describe()
+    return "The conditions in which the profile's rates were found; it cannot follow a scenario"
+
+
+def dose_words(dose_mlxh: float) -> str:
+    return f"{format_number(dose_mlxh)} Mlx·h"
+
+
+def answer(life: Life) -> str:
+    """The dose first, then the time with the scenario that it assumes."""
+    question = life.question
+    where = _where(question)
+    if life.limiting is None:
+        dose = question.dose_mlxh(question.horizon)
+        light = f" ({dose_words(dose)} of light)" if dose > 0 else ""
+        area = f" {area_words(question)}".rstrip()
+        return f"The endpoint{area} is not within {question.horizon_words}{light} {where}."
+    what = question.endpoints.words(life.limiting)
+    if life.limiting not in ("stain", "blur"):
+        what = f"{what} {area_words(question)}".rstrip()
+    if not life.median:
+        return f"{what} has been reached already, by the exposure that the print has had."
+    time = time_words(question, life.median)
+    if life.dose_mlxh > 0:
+        return f"{what} comes after {dose_words(life.dose_mlxh)} of light, which is {time} {where}."
+    return f"{what} comes after {time} {where}."
+
+
+def _where(question: LifeQuestion) -> str:
+    if not question.follows_scenario:
+        return "under the profile's own conditions"
+    steady = question.conditions or MUSEUM
+    if not isinstance(steady, Scenario):
+        return f"under “{steady.name}”"
+    return f"{'at' if steady.lux * steady.hours_per_day else 'in the'} {steady.summary()}"
+
+
+def labelled_answer(life: Life) -> str:
+    return f"{life.basis.kind.capitalize()}: {_lower_first(answer(life))}"
+
+
+def uncertainty_lines(life: Life) -> list[tuple[str, str]]:
+    """The two sources apart, each as a name and its words."""
+    question, overall = life.question, life.overall
+    fit = "not known, as the profile holds none"
+    if life.interval:
+        fit = f"{span_words(question, *life.interval)} (95 % interval of the median)"
+    scatter = "none is predicted"
+    if overall.p05 != overall.p95:
+        scatter = f"{span_words(question, overall.p05, overall.p95)} (9 prints in 10)"
+    return [("Uncertainty of the rates", fit), ("Scatter between prints", scatter)]
+
+
+def weeks_words(allowance: Allowance) -> str:
+    if allowance.weeks >= WEEKS_A_YEAR:
+        return "all year"
+    if 0 < allowance.weeks < 1:
+        return f"{format_number(7 * allowance.weeks, 2)} days a year"
+    return f"{format_number(allowance.weeks)} weeks a year" if allowance.weeks else "no display"
+
+
+def lux_words(allowance: Allowance) -> str:
+    if math.isinf(allowance.lux):
+        return "any indoor level"
+    return f"{format_number(allowance.lux)} lx" if allowance.lux else "no light"
+
+
+def budget_answer(budget: Budget) -> str:
+    question, terms = budget.question, budget.terms
+    goal = f"for {terms.years:g} years"
+
+    def choices(allowance: Allowance) -> str:
+        return (
+            f"{dose_words(allowance.dose_mlxh_a_year)} a year: {weeks_words(allowance)} at {budget.display.lux:g} lx, "
+            f"or {terms.weeks:g} weeks a year at {lux_words(allowance)}"
+        )
+
+    if budget.allowed.weeks:
+        return f"To stay within the endpoint {goal}, allow {choices(budget.allowed)}."
+    words = (
+        f"No display keeps within the endpoint {goal}: even in storage it is reached after "
+        f"{time_words(question, budget.storage_life)}."
+    )
+    if budget.light_only and budget.light_only.weeks:
+        words += f" To hold only the light's share to it, allow {choices(budget.light_only)}."
+    return words
+
+
+def budget_terms(budget: Budget) -> list[tuple[str, str]]:
+    question = budget.question
+    return [
+        ("Endpoint", f"{question.endpoints.describe()} {area_words(question)}".rstrip() + ", from today"),
+        ("On display", budget.display.describe()),
+        ("Otherwise", budget.storage.describe()),
+    ]
+
+
+def _lower_first(words: str) -> str:
+    return words[:1].lower() + words[1:]

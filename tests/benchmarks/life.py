@@ -1,0 +1,77 @@
+"""The cost of a failure map in fading frames, and of a logger's year against a constant scenario.
+
+python -m tests.benchmarks.life
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from fadelab.files.profile import load_profile
+from fadelab.lifetime.climate import log_exposure
+from fadelab.lifetime.endpoints import ENDPOINTS
+from fadelab.lifetime.estimate import estimate_life
+from fadelab.lifetime.failure_map import failure_map
+from fadelab.lifetime.question import LifeQuestion
+from fadelab.lifetime.quick import Surveyor
+from fadelab.model.evidence import Uncertainty
+from fadelab.model.hazards import Hazards
+from fadelab.model.scan import Scan
+from fadelab.model.scenario import SCENARIOS
+from fadelab.optics.resample import reduced
+from fadelab.simulation.frames import Plate
+from fadelab.simulation.sample_print import sample_print
+from tests.lifetime.cases import year_of_readings
+from tests.support import best_time
+
+HOME = SCENARIOS["home"]
+
+
+def grainy_print(rng):
+    """1920 × 1080 with a scanner's grain, which multiplies the number of distinct colours."""
+    pixels = sample_print().pixels
+    rows, columns = np.linspace(0, len(pixels) - 1, 1080), np.linspace(0, pixels.shape[1] - 1, 1920)
+    picture = pixels[rows.astype(int)[:, None], columns.astype(int)] + rng.normal(0, 5, (1080, 1920, 3))
+    return Scan("grainy", picture.clip(0, 255).astype(np.uint8))
+
+
+def main():
+    rng, profile = np.random.default_rng(0), load_profile("dye-inkjet")
+    scan = grainy_print(rng)
+    plate, hazards = Plate(scan, profile), Hazards(profile, HOME)
+    frame = best_time(lambda: plate.frame(hazards, 20, diffusion=False).rgba8(), 9)
+    print(f"One fading frame of {scan.width} × {scan.height}: {1000 * frame:.0f} ms")
+    for endpoints in ENDPOINTS.values():
+        cost = best_time(lambda e=endpoints: failure_map(LifeQuestion(profile, scan, HOME, e)), 3)
+        print(f"Failure map, {endpoints.name}: {cost / frame:.1f} frames (target: at most 40)")
+
+    year = log_exposure(year_of_readings(rng))
+    names = [f"*.{ink}.{key}" for ink in "CMYK" for key in ("light", "dark")]
+    known = Uncertainty(parameters=names, log_scale=names, covariance=(0.01 * np.eye(len(names))).tolist())
+    fitted = profile.changed(uncertainty=known)
+
+    def century(source, subject, conditions):
+        return LifeQuestion(source, subject, conditions, horizon_years=100)
+
+    tasks = {
+        "the frame at 100 years": lambda c: plate.frame(Hazards(profile, c), 100, diffusion=False).rgba8(),
+        "life of one colour": lambda c: estimate_life(century(profile, (0.5, 0.5, 0.5, 0), c)),
+        "life of the image": lambda c: estimate_life(century(profile, scan, c)),
+        "life of the image with its interval": lambda c: estimate_life(century(fitted, scan, c)),
+        "the failure map": lambda c: failure_map(century(profile, scan, c)),
+    }
+    for name, task in tasks.items():
+        # A fresh copy each time, so that the work of sorting the readings is counted.
+        logged, steady = (best_time(lambda t=task, c=c: t(replace(c)), 3) for c in (year, HOME))
+        print(
+            f"A year of readings, {name}: {logged / steady:.2f} × {1000 * steady:.0f} ms (target: at most 2 ×)"
+        )
+
+    surveyor, thumbnail = Surveyor(profile, HOME), reduced(scan, 40_000)
+    print(f"Quick life of a thumbnail: {1000 * best_time(lambda: surveyor.life(thumbnail)):.0f} ms")
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main()

@@ -1,0 +1,182 @@
+import numpy as np
+import pytest
+from pypdf import PdfReader
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QDialog
+
+from fadelab.files.endpoints import load_endpoints
+from fadelab.gui.document import CONDITIONS, PROFILE, SCAN
+from fadelab.gui.life import keys
+from fadelab.model.evidence import Uncertainty
+from fadelab.model.scenario import Scenario
+from fadelab.paths import RESOURCES
+from tests.lifetime.cases import LOSS_HAZARD, cmyk_scan, magenta
+
+SCAN_OF_STRIPES = cmyk_scan((30, (0, 1, 0, 0)), (30, (1, 0, 0, 0)), height=40)
+GALLERY = Scenario("Gallery", 200, 12, 23, 50)
+
+
+@pytest.fixture
+def page(driver):
+    """A print whose left half lasts ten years."""
+    driver.document.edit(
+        "", {SCAN: SCAN_OF_STRIPES, PROFILE: magenta(light=LOSS_HAZARD), CONDITIONS: GALLERY}
+    )
+    return driver.open("life")
+
+
+def opened(driver, page, button=None):
+    if button:
+        button.click()
+    driver.settle()
+    (dialog,) = (dialog for dialog in page.findChildren(QDialog) if dialog.isVisible())
+    return dialog
+
+
+def accepted(driver, dialog):
+    driver.settle()
+    dialog.accept()
+    driver.settle()
+
+
+def test_the_answer_follows_the_gallery_and_undo(driver, page):
+    assert page.answer.text().startswith(
+        "Magenta loss of 30 % in the worst 5 % of the picture comes after 8.77 Mlx·h"
+    )
+    assert page.basis.note.word.text() == "Illustrative"
+    page.scenario_picker.fields["lux"].setValue(100)
+    driver.settle()
+    assert "20 years at 100 lx" in page.answer.text()
+    driver.document.history.undo()
+    driver.settle()
+    assert page.life.median == pytest.approx(10, rel=1e-3)
+    assert driver.window.minimumSizeHint().width() <= 1366
+    assert driver.window.minimumSizeHint().height() <= 700
+
+
+def test_a_click_on_the_map_goes_to_that_place_and_time(driver, page, monkeypatch):
+    visits = []
+    monkeypatch.setattr(driver.window, "show_in_preview", lambda *place: visits.append(place))
+    picture = page.map_page.map
+    for x in (45, 12):
+        point = picture.mapFromScene(picture.view.mapViewToScene(QPointF(x, 25)))
+        QTest.mouseClick(picture.viewport(), Qt.MouseButton.LeftButton, pos=point)
+    assert len(visits) == 1
+    assert visits[0] == pytest.approx((10, 12, 25), abs=0.2)
+
+
+def test_a_dragged_region_counts_alone(driver, page):
+    page.area_picker.subject.choose("region")
+    driver.settle()
+    page.map_page.region.setPos((35, 5))
+    driver.settle()
+    assert page.life.question.region[0] == 35
+    assert "not within 1,000 years" in page.answer.text()
+
+
+def test_endpoints_are_edited_and_saved_by_name(driver, page):
+    dialog = opened(driver, page, page.endpoints_picker.edit_button)
+    dialog.ticks["loss_pct"].setChecked(False)
+    dialog.accept()
+    assert "No endpoint is set" in dialog.page.banner.text()
+    dialog.ticks["loss_pct"].setChecked(True)
+    dialog.limits["loss_pct"].setValue(51)
+    dialog.name.setText("Half gone")
+    accepted(driver, dialog)
+    assert page.life.median == pytest.approx(20, rel=1e-3)
+    assert load_endpoints("half gone").loss_pct == 51
+    assert page.endpoints_picker.choice.currentText() == "Half gone"
+
+
+def test_a_schedule_with_a_past_drives_the_answer(driver, page):
+    dialog = opened(driver, page, page.schedule_button)
+    dialog.add_stage("Past Exposure")
+    for (row, column), text in {
+        (0, 2): "4",
+        (0, 3): "200",
+        (0, 4): "12",
+        (1, 2): "4 years",
+        (2, 2): "6 y",
+    }.items():
+        dialog.table.item(row, column).setText(text)
+    dialog.accept()
+    assert "Stage 1: the length needs its unit" in dialog.page.banner.text()
+    dialog.table.item(0, 2).setText("4 years")
+    accepted(driver, dialog)
+    assert len(driver.document[CONDITIONS].stages) == 3
+    assert page.life.median == pytest.approx(12, rel=1e-3)
+
+
+def test_a_dropped_logger_is_previewed_and_completed(driver, page, tmp_path):
+    rows = [f"2025-03-{1 + hour // 24:02} {hour % 24:02}:00,23,50" for hour in range(49)]
+    (path := tmp_path / "case.csv").write_text("\n".join(["Date,Temp (°C),RH (%)", *rows]), "utf-8")
+    driver.drop(path)
+    accepted(driver, opened(driver, page))
+    missing = opened(driver, page)
+    assert set(missing.fields) == {"lux", "hours_per_day"}
+    missing.fields["lux"].setValue(400)
+    accepted(driver, missing)
+    assert page.life.median == pytest.approx(5, rel=1e-3)
+    assert "light was not logged" in page.basis.note.reasons.text()
+
+
+def test_a_stand_in_under_a_lamp_gives_a_budget(driver, page):
+    accepted(driver, opened(driver, page, page.stand_in_button))
+    assert page.life.dose_mlxh == pytest.approx(3, rel=0.02)
+    dialog = opened(driver, page, page.lamp_button)
+    dialog.source.choose("D65")
+    accepted(driver, dialog)
+    weight = driver.document[CONDITIONS].lamp.weight
+    assert weight > 1.2
+    assert "CIE 157" in page.basis.note.reasons.text()
+    page.tabs.setCurrentWidget(page.budget_page)
+    page.budget_page.years.setValue(50)
+    driver.settle()
+    assert page.budget_page.budget.allowed.dose_mlxh_a_year == pytest.approx(3 / 50 / weight, rel=0.02)
+
+
+def test_scenarios_are_compared_and_reported(driver, page, tmp_path):
+    page.tabs.setCurrentWidget(page.compare_page)
+    driver.settle()
+    page.compare_page.choices.findItems("Museum", Qt.MatchFlag.MatchExactly)[0].setCheckState(
+        Qt.CheckState.Unchecked
+    )
+    driver.settle()
+    assert [row[2] for row in page.compare_page.table.cells.rows] == pytest.approx(
+        [10, 10 * 200 / 450], rel=1e-3
+    )
+    driver.answers.append(tmp_path / "life.pdf")
+    page.report_button.click()
+    driver.settle()
+    text = " ".join(sheet.extract_text() for sheet in PdfReader(tmp_path / "life.pdf").pages)
+    assert all(words in text for words in ("Scenarios compared", "Wilhelm", "Exhibition budget", "10 years"))
+
+
+def test_no_life_is_shown_for_a_hopeless_fit_or_without_an_image(driver, page):
+    known = Uncertainty(parameters=["*.M.light"], log_scale=["*.M.light"], covariance=[[90.0]])
+    driver.document.set(PROFILE, magenta({"uncertainty": known}, light=1.0), "")
+    driver.settle()
+    assert "too uncertain" in page.banner.text()
+    assert page.life is None
+    assert not page.report_button.isEnabled()
+    driver.document.edit("", {SCAN: None, PROFILE: magenta(light=LOSS_HAZARD)})
+    driver.settle()
+    assert page.empty.isVisible()
+    assert not page.banner.text()
+    page.empty.buttons[-1].click()
+    driver.settle()
+    assert page.life.median == pytest.approx(10, rel=1e-3)
+
+
+def test_what_life_keeps_survives_a_project(driver, page, tmp_path):
+    from fadelab.files.project import read_project, write_project
+
+    driver.drop(RESOURCES / "examples" / "rotation.toml")
+    kept = {key.name: driver.document[key] for key in (CONDITIONS, keys.ENDPOINTS, keys.BUDGET, keys.REGION)}
+    write_project(tmp_path / "a.fadelab", kept)
+    read = read_project(tmp_path / "a.fadelab")
+    conditions = read.pop(CONDITIONS.name)
+    assert conditions.stages == kept.pop(CONDITIONS.name).stages
+    assert np.sum(conditions.prior.hours) == pytest.approx(5 * 8766)
+    assert read == kept

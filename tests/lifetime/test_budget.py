@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+
+from fadelab.errors import InputError, UnsupportedAnswerError
+from fadelab.lifetime import wording
+from fadelab.lifetime.budget import BudgetTerms, exhibition_budget
+from fadelab.lifetime.comparison import compare
+from fadelab.lifetime.endpoints import VISIBLE_CHANGE
+from fadelab.lifetime.question import LifeQuestion
+from fadelab.lifetime.stand_in import from_blue_wool
+from fadelab.model.scenario import SCENARIOS, Scenario
+from tests.lifetime.cases import LOSS_HAZARD, magenta
+
+SOLID = (0, 1, 0, 0)
+GALLERY = Scenario("Gallery", 50, 8, 23, 50)
+
+
+def test_one_jnd_in_100_years_shares_out_the_blue_wool_dose():
+    budget = exhibition_budget(LifeQuestion(from_blue_wool(3), SOLID, GALLERY, VISIBLE_CHANGE), BudgetTerms())
+    assert budget.allowed.dose_mlxh_a_year == pytest.approx(0.03, rel=1e-3)
+    assert budget.allowed.weeks == pytest.approx(30_000 / (50 * 8 * 7), rel=1e-3)
+    assert budget.allowed.lux == pytest.approx(30_000 / (12 * 8 * 7), rel=1e-3)
+    assert budget.cautious.weeks == pytest.approx(budget.allowed.weeks / 3**0.5, rel=0.02)
+    assert "0.03 Mlx·h a year: 10.7 weeks a year at 50 lx" in wording.budget_answer(budget)
+
+
+@pytest.mark.parametrize(("dark", "left"), [(0.25, 0.75), (2.0, 0.0)])
+def test_ageing_in_the_dark_takes_its_share(dark, left):
+    profile = magenta(light=1.0, dark=dark * LOSS_HAZARD / 100)
+    budget = exhibition_budget(LifeQuestion(profile, SOLID, GALLERY), BudgetTerms(storage=None))
+    assert budget.light_only.dose_mlxh_a_year == pytest.approx(LOSS_HAZARD * 8.766 / 100, rel=1e-3)
+    assert budget.allowed.weeks == pytest.approx(left * budget.light_only.weeks, rel=1e-3)
+    assert budget.storage_life == pytest.approx(100 / dark, rel=1e-3)
+
+
+def test_a_lasting_print_may_stay_out_all_year():
+    budget = exhibition_budget(LifeQuestion(magenta(light=1e-9), SOLID, GALLERY), BudgetTerms())
+    assert "all year at 50 lx, or 12 weeks a year at any indoor level" in wording.budget_answer(budget)
+
+
+def test_a_budget_needs_light_and_a_law_for_it():
+    with pytest.raises(UnsupportedAnswerError, match="depends on light"):
+        exhibition_budget(LifeQuestion(magenta(theta=0.1), SOLID, GALLERY), BudgetTerms())
+    with pytest.raises(InputError, match="is dark"):
+        exhibition_budget(LifeQuestion(magenta(light=0.1), SOLID, SCENARIOS["dark-storage"]), BudgetTerms())
+
+
+def test_compared_scenarios_keep_their_order():
+    scenarios = [GALLERY, Scenario("Bright", 500, 8, 23, 50), SCENARIOS["dark-storage"]]
+    comparison = compare(LifeQuestion(magenta(light=1.0), SOLID), scenarios, 10)
+    exact = LOSS_HAZARD / (0.05 / 3)
+    assert [life.median for life in comparison.lives] == pytest.approx([exact, exact / 10, np.inf], rel=1e-4)
+    assert np.interp(exact, comparison.times, comparison.used[0]) == pytest.approx(1, abs=0.01)
+    green = [int(picture[0, 0, 1]) for picture in comparison.pictures]
+    assert green[2] < green[0] < green[1]

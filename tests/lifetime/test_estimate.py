@@ -1,0 +1,168 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+from scipy.optimize import brentq
+
+from fadelab.errors import InputError, UnsupportedAnswerError
+from fadelab.lifetime import wording
+from fadelab.lifetime.endpoints import VISIBLE_CHANGE, Endpoints
+from fadelab.lifetime.estimate import OVERALL, estimate_life
+from fadelab.lifetime.question import LifeQuestion
+from fadelab.lifetime.stand_in import from_blue_wool, from_dose
+from fadelab.model import evidence
+from fadelab.model.evidence import Uncertainty
+from fadelab.model.profile import Diffusion, Fading, Paper, Profile
+from fadelab.model.scenario import MUSEUM, Scenario
+from fadelab.model.states import demichel
+from fadelab.optics.builtin_inks import builtin_print_model
+from fadelab.optics.colorimetry import delta_e00, linear_to_lab, paper_relative_weights
+from fadelab.optics.density import status_density
+from fadelab.optics.neugebauer import reflectance
+from tests.lifetime.cases import LOSS_HAZARD, WANG_INKS, magenta, wang_profile
+
+SOLID = (0.0, 1.0, 0.0, 0.0)
+
+
+def life_of(profile, inks=SOLID, conditions=None, paths=0, **limits):
+    endpoints = Endpoints(**{"loss_pct": None, **limits}) if limits else Endpoints()
+    return estimate_life(LifeQuestion(profile, inks, conditions, endpoints), paths=paths)
+
+
+def uncertain(*names, sd, freedom=None):
+    covariance = np.diag(np.full(len(names), sd**2)).tolist()
+    return Uncertainty(parameters=names, log_scale=names, covariance=covariance, degrees_of_freedom=freedom)
+
+
+def test_wangs_example_meets_the_reference_values():
+    life = life_of(wang_profile(), WANG_INKS)
+    assert [life.expected[ink] for ink in "CMY"] == pytest.approx([18.609, 19.274, 15.615], abs=6e-4)
+    assert life.overall.quantiles == pytest.approx((14.821, 15.615, 16.441), abs=1e-3)
+    assert life.limiting == "Y"
+    for spread in life.distributions.values():
+        half = spread.times <= spread.p50
+        assert np.trapezoid(spread.density, spread.times) == pytest.approx(1, abs=2e-3)
+        assert np.trapezoid(spread.density[half], spread.times[half]) == pytest.approx(0.5, abs=0.02)
+
+
+def test_first_passage_of_slow_fading_is_inverse_gaussian():
+    rate, eta, drop = 1e-3, 0.004, 0.02
+    life = life_of(magenta({"eta": eta}, theta=rate), loss_pct=100 * drop, paths=4000)
+    shape = (drop / eta) ** 2
+    exact = stats.invgauss(drop / rate / shape, scale=shape).ppf([0.05, 0.5, 0.95])
+    assert life.first_passage[OVERALL].quantiles == pytest.approx(exact, rel=0.06)
+    assert life.first_passage[OVERALL].p50 < 0.8 * life.median
+
+
+@settings(max_examples=20)
+@given(st.floats(-4, 2.5), st.floats(0.2, 4), st.floats(1, 95))
+def test_a_power_law_has_its_closed_form(log_life, gamma, loss):
+    theta = -math.log(1 - loss / 100) / (10**log_life) ** gamma
+    life = life_of(magenta(theta=theta, gamma=gamma), loss_pct=loss)
+    assert life.median == pytest.approx(10**log_life, rel=1e-4)
+
+
+def test_an_ink_that_does_not_fade_never_fails_by_chance():
+    life = life_of(magenta({"eta": 0.05}, theta=0.1), (0.3, 0, 0, 0))
+    assert life.overall.quantiles == (math.inf,) * 3
+    assert life.limiting is None
+    assert "not within 1,000 years" in wording.answer(life)
+    assert "no fading rate for cyan" in " ".join(life.basis.warnings)
+
+
+def test_colour_and_density_endpoints_agree_with_the_spectra():
+    model, inks = builtin_print_model(), np.array([0.6, 0.6, 0.6, 0])
+    paper = model.reflectances()[-1]
+
+    def spectrum(time):
+        return reflectance(model, demichel(inks * [1, math.exp(-0.05 * time), 1, 1]))
+
+    def change(time):
+        weights = paper_relative_weights(model.wavelengths_nm, paper)
+        return delta_e00(*linear_to_lab(np.array([spectrum(0), spectrum(time)]) @ weights))
+
+    def losses(time):
+        bare, first, now = status_density([paper, spectrum(0), spectrum(time)], model.wavelengths_nm, "A")[
+            :, :3
+        ]
+        return 100 * (first - now) / (first - bare)
+
+    life = life_of(magenta(theta=0.05), tuple(inks), delta_e=8.0, density_loss_pct=25.0, imbalance_pct=15.0)
+    assert change(life.expected["delta_e"]) == pytest.approx(8, rel=2e-3)
+    assert losses(life.expected["density_loss"]).max() == pytest.approx(25, rel=2e-3)
+    assert np.ptp(losses(life.expected["imbalance"])) == pytest.approx(15, rel=2e-3)
+    assert life.median == life.expected[life.limiting] == min(life.expected.values())
+
+
+def test_stain_and_sharpness_have_their_own_times():
+    fields = {"paper": Paper(theta=0.01), "diffusion": [Diffusion(state="*", theta=50.0)]}
+    life = life_of(magenta(fields, theta=0.0), stain_delta_e=3.0, blur_um=60.0)
+    assert life.expected["blur"] == pytest.approx(60**2 / (2 * 50), rel=1e-4)
+    model = builtin_print_model()
+    bands, paper = np.array(model.wavelengths_nm), model.reflectances()[-1]
+    stained = paper * np.exp(-0.01 * life.expected["stain"] * np.exp(-np.maximum(bands - 400, 0) / 60))
+    labs = linear_to_lab(np.array([paper, stained]) @ paper_relative_weights(bands, paper))
+    assert delta_e00(*labs) == pytest.approx(3, rel=1e-3)
+
+
+def test_the_interval_is_students_t_on_the_rate():
+    life = life_of(magenta({"uncertainty": uncertain("*.M.theta", sd=0.2, freedom=8.0)}, theta=0.02))
+    factor = math.exp(0.2 * stats.t.ppf(0.975, 8))
+    assert life.interval == pytest.approx((life.median / factor, life.median * factor), rel=5e-3)
+
+
+def test_the_interval_follows_a_change_of_the_limiting_ink():
+    fading = [Fading(state="*", ink=ink, theta=0.02) for ink in "MY"]
+    profile = Profile(
+        time_unit="year", fading=fading, uncertainty=uncertain("*.M.theta", "*.Y.theta", sd=0.3)
+    )
+    ends = [brentq(lambda z, p=p: 1 - stats.norm.sf(z) ** 2 - p, -5, 5) for p in (0.025, 0.975)]
+    exact = LOSS_HAZARD / 0.02 * np.exp(0.3 * np.array(ends))
+    assert life_of(profile, (0, 1, 1, 0)).interval == pytest.approx(exact, rel=0.08)
+
+
+def test_a_hopeless_fit_gives_no_life():
+    with pytest.raises(UnsupportedAnswerError, match="too uncertain"):
+        life_of(magenta({"uncertainty": uncertain("*.M.theta", sd=9.0)}, theta=0.02))
+
+
+def test_the_answer_gives_dose_then_years_and_how_far_it_reaches():
+    tested = evidence.Tested(temp_c=(40.0, 80.0), rh_pct=(40.0, 70.0), light_klux=(5.0, 30.0), duration=0.2)
+    life = life_of(magenta({"basis": "measured", "tested": tested}, light=0.1), SOLID, Scenario("G", 200, 12))
+    assert wording.labelled_answer(life) == (
+        "Extrapolated: magenta loss of 30 % comes after 31.3 Mlx·h of light, which is 35.7 years "
+        "at 200 lx for 12 h a day, 21 °C, 50 % RH."
+    )
+    warnings = " ".join(life.basis.warnings)
+    assert all(words in warnings for words in ("19 °C below", "25 times below", "180 times as long"))
+
+
+def test_unsafe_laws_are_named():
+    assert "hundreds of times" in " ".join(life_of(magenta(alpha=(-3.0, 0.0, 0.0, 0.1))).basis.warnings)
+    fixed = life_of(magenta(theta=0.1), SOLID, MUSEUM)
+    assert "no stress law" in " ".join(fixed.basis.warnings)
+    assert math.isnan(fixed.dose_mlxh)
+
+
+@pytest.mark.parametrize("solid", np.eye(4))
+def test_a_stand_in_changes_noticeably_at_its_dose(solid):
+    life = estimate_life(LifeQuestion(from_dose(2.5), tuple(solid), Scenario(lux=333), VISIBLE_CHANGE))
+    assert life.dose_mlxh == pytest.approx(2.5, rel=1e-4)
+    assert life.basis.kind == "extrapolated"
+
+
+def test_blue_wool_3_lasts_20_museum_years():
+    life = estimate_life(LifeQuestion(from_blue_wool(3), SOLID, MUSEUM, VISIBLE_CHANGE))
+    assert life.median == pytest.approx(3e6 / (50 * 3000), rel=1e-4)
+    assert life.interval == pytest.approx((20 / 3**0.5, 20 * 3**0.5), rel=5e-3)
+
+
+@pytest.mark.parametrize(
+    "limits", [{"loss_pct": None}, {"loss_pct": 100.0}, {"delta_e": math.nan}, {"worst_pct": 0.0}]
+)
+def test_impossible_endpoints_are_refused(limits):
+    with pytest.raises(InputError):
+        Endpoints(**limits)
