@@ -92,6 +92,7 @@ class BlocksPage(Workspace):
             lambda options: self.document.set(BLOCK_OPTIONS, options, "Change blocks study")
         )
         self.document.watch(lambda: self.cancel("study"), BLOCK_TABLE, BLOCK_SETTING, BLOCK_OPTIONS)
+        self.document.watch(self.banner.clear, BLOCK_TABLE, BLOCK_SETTING, BLOCK_OPTIONS)
         self.follow(self._refresh_study, BLOCK_TABLE, BLOCK_SETTING, BLOCK_OPTIONS)
 
     def ask_open(self) -> None:
@@ -132,8 +133,6 @@ class BlocksPage(Workspace):
     def _refresh_study(self) -> None:
         table, setting = self.document[BLOCK_TABLE], self.document[BLOCK_SETTING]
         self._stack.setCurrentIndex(table is not None)
-        if self.banner.kind == "error":
-            self.banner.clear()
         if self._taken and (self._taken.table is not table or self._taken.setting != setting):
             self._taken = self._refitted = None
         self._show(None, "Working…")

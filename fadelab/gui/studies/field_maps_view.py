@@ -56,11 +56,11 @@ class MapsView(QWidget):
         self._print.setZValue(-1)
         self.picture.view.addItem(self._print)
         self.picture.view.addItem(self._outline)
-        save = button("Save Map…", lambda: ask_save_picture(self.picture, "damage", self._series))
+        self.save_button = button("Save Map…", lambda: ask_save_picture(self.picture, "damage", self._series))
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 4)
         layout.addWidget(self.picture, 1)
-        layout.addWidget(row(self.when, self.slider, self.over_print, save))
+        layout.addWidget(row(self.when, self.slider, self.over_print, self.save_button))
         self.slider.valueChanged.connect(self._draw)
         self.over_print.toggled.connect(self._draw)
 

@@ -65,6 +65,7 @@ class FieldPage(Workspace):
         self.document.watch(lambda: self.cancel("fit"), *_INPUT_KEYS)
         self.document.watch(lambda: self.cancel("maps"), *_MAP_KEYS)
         self.document.watch(lambda: self.cancel("outlook"), *_INPUT_KEYS, *_RESULT_KEYS)
+        self.document.watch(self.banner.clear, *_INPUT_KEYS, *_RESULT_KEYS)
         self.follow(self._refresh_page, *_INPUT_KEYS, *_RESULT_KEYS)
 
     def _side(self) -> QWidget:
@@ -153,7 +154,6 @@ class FieldPage(Workspace):
     def show_example(self) -> None:
         def use(series: FieldSeries) -> None:
             self._use(series, "Open field example")
-            self._refresh_page()
             self.fit()
 
         self.run("Making the example", lambda progress: field_maps.example_on_print(), use, lane="read")
@@ -180,6 +180,8 @@ class FieldPage(Workspace):
         read_asking(self, path, lambda options: field_maps.read_map(path, series, options), loaded)
 
     def fit(self) -> None:
+        if not self.up_to_date or not self.isVisible():
+            self._refresh_page()
         series, options = self.series, self.document[keys.FIELD_OPTIONS]
         if series is None or (self.document[keys.FIELD_FITS] and self.outlook is None):
             self._refresh_page()  # the maps or the forecast were stopped
@@ -249,8 +251,6 @@ class FieldPage(Workspace):
     def _refresh_page(self) -> None:
         source, fits = self.document[keys.FIELD_SOURCE], self.document[keys.FIELD_FITS]
         self._stack.setCurrentIndex(source is not None)
-        if self.banner.kind == "error":
-            self.banner.clear()
         images = source if isinstance(source, ImageSeries) else None
         self.tabs.setTabVisible(self.tabs.indexOf(self._images_tab), images is not None)
         self.images.set_series(images)

@@ -1,0 +1,9 @@
+def take(driver, folder):
+    workspace = driver.open("studies")
+    workspace.show_page("blocks").show_example()
+    driver.screenshot(folder / "studies-blocks.png")
+    field = workspace.show_page("field")
+    field.show_example()
+    driver.settle()
+    field.tabs.setCurrentWidget(field.passage)
+    driver.screenshot(folder / "studies-field.png")
