@@ -108,7 +108,6 @@ class PatchesPage(Workspace):
         )
         self.table, self.plots, self.basis = Table("patches"), PatchPlots(), BasisNote()
         self.table.row_chosen.connect(self._show_row)
-        self.table.horizontalHeader().setStretchLastSection(True)
         halves = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         halves.addWidget(column(self._table_bar(), self.table))
         halves.addWidget(self.plots)
@@ -328,6 +327,7 @@ class PatchesPage(Workspace):
             notes += [f"Coverages are {basis.kind}; ± is one standard error.", *basis.warnings]
         self.table.inputs = analysis.measurements.sources
         show_rows(self.table, rows, notes, analysis.swatches)
+        self.table.horizontalHeader().setStretchLastSection(rows.headings[-1] == "Caution")
         self.table.selectRow(min(self._row, len(rows) - 1))
 
     def _show_row(self, row_number: int) -> None:
