@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -39,6 +40,7 @@ class Amounts:
     warnings: tuple[str, ...] = ()
 
 
+@lru_cache(maxsize=2)
 def sample_numbers(run: Run) -> Array:
     """For each row, the number of its specimen. A name used again under other conditions is another specimen."""
     columns = [
@@ -48,7 +50,9 @@ def sample_numbers(run: Run) -> Array:
     keys = zip(
         run.sample, run.rig or run.sample, *(np.asarray(column).tolist() for column in columns), strict=True
     )
-    return np.array([seen.setdefault(key, len(seen)) for key in keys])
+    numbers = np.array([seen.setdefault(key, len(seen)) for key in keys])
+    numbers.flags.writeable = False
+    return numbers
 
 
 def first_rows(run: Run) -> Array:
@@ -103,10 +107,15 @@ def from_coverages(run: Run) -> Amounts:
     )
 
 
+def noise_floor(coverages: Array) -> float:
+    """The noise of a reading, as shown by the empty states that read below 0."""
+    negative = coverages[coverages < 0]
+    return float(np.sqrt(np.mean(negative**2))) if negative.size else 0.0
+
+
 def _inks_seen(run: Run, channels: tuple[str, ...], values: Array) -> Array:
-    """(rows, 4): whether the specimen began with more of an ink than noise. Negative readings show the noise."""
-    negative = values[values < 0]
-    noise = np.sqrt(np.mean(negative**2)) if negative.size else 0.0
+    """(rows, 4): whether the specimen began with more of an ink than noise."""
+    noise = noise_floor(values)
     totals = np.nan_to_num(values) @ holds(channels)
     least = np.maximum(_FAINTEST_INK, 4 * noise * np.sqrt(holds(channels).sum(axis=0)))
     sample = sample_numbers(run)

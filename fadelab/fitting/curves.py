@@ -112,7 +112,8 @@ def arrhenius(run: Run, result: FitResult) -> list[ArrheniusSeries]:
     for law in (law for law in result.profile.fading if law.state == law.ink):
         k = INKS.index(law.ink)
         used = (fitted[:, k] > 1e-6) & (start[:, k] > fitted[:, k])
-        slope = np.where(used, fitted[:, k] * np.log(np.where(used, fitted[:, k] / start[:, k], 1)), 0)
+        left = np.divide(fitted[:, k], start[:, k], out=np.ones(len(used)), where=used)
+        slope = np.where(used, fitted[:, k] * np.log(left), 0)
         strength = np.bincount(setting, slope**2)
         factor = 1 + np.bincount(setting, slope * (observed - fitted)[:, k]) / np.maximum(strength, 1e-300)
         conditions = stress[np.unique(setting, return_index=True)[1]]

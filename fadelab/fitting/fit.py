@@ -16,7 +16,7 @@ from fadelab.fitting.observations import observe
 from fadelab.fitting.options import FitOptions
 from fadelab.fitting.paper import fit_paper
 from fadelab.fitting.result import Comparison, FitResult, FittedReadings
-from fadelab.fitting.selection import Selector
+from fadelab.fitting.selection import Selection, Selector
 from fadelab.fitting.to_profile import fading_laws, uncertainty
 from fadelab.fitting.wording import describe
 from fadelab.model.arrays import Array
@@ -63,7 +63,13 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
     model = amounts.print_model
     fading, covariance = fading_laws(best, spread, model.inks if model else "".join(INKS))
     readings = _readings(run, amounts, best)
-    warnings = (*run.warnings, *amounts.warnings, *_cautions(run, best, spread, readings), *paper.warnings)
+    warnings = (
+        *run.warnings,
+        *amounts.warnings,
+        *_cautions(run, best, spread, readings),
+        *_shape_doubt(selection),
+        *paper.warnings,
+    )
     assumptions = (*_unrecorded(run, best), *amounts.assumptions, *found.assumptions, *paper.assumptions)
     profile = Profile(
         name=f"Fit of {run.name}",
@@ -182,6 +188,32 @@ def _cautions(run: Run, best: Solution, spread: Intervals, readings: FittedReadi
     ):
         notes.append("With fewer than three reading times the shape of the curve is not checked.")
     return notes
+
+
+def _shape_doubt(selection: Selection) -> list[str]:
+    """A constant rate may have won only because the test cannot tell it from a power of time."""
+    chosen = selection.best.layout.candidate
+    for tried in selection.tried:
+        layout = tried.layout
+        if (
+            chosen.law == "constant"
+            and replace(layout.candidate, law="constant", dropped=chosen.dropped) == chosen
+        ):
+            powers = [
+                j
+                for name, j in zip(layout.names, layout.index, strict=True)
+                if name.endswith(".gamma") and j >= 0
+            ]
+            if (
+                layout.candidate.law == "power"
+                and powers
+                and np.diag(tried.covariance)[powers].max() > 0.1**2
+            ):
+                return [
+                    "The test cannot rule out fading that speeds up or slows down, and the intervals take a constant "
+                    "rate as known. To predict far beyond the test, choose the power law."
+                ]
+    return []
 
 
 def _tested(run: Run) -> Tested:

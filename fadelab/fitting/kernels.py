@@ -14,10 +14,11 @@ _TOTAL_LOSS = 36.0
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
-def propagate(steps: Array, source: Array, target: Array, time: Array, reaches: Array) -> Array:
+def propagate(steps: Array, source: Array, target: Array, time: Array, reaches: Array, redo: Array) -> Array:
     """P (sets, nodes, k, k): the running product of exp(ΔK), by Taylor series.
 
     `steps` (sets, nodes, edges) is the hazard between each node and the one before. Target k is bare paper.
+    Where `redo` (sets, k) is False, that row of P is copied from the first set.
     """
     sets, nodes, edges = steps.shape
     k = len(reaches)
@@ -42,6 +43,10 @@ def propagate(steps: Array, source: Array, target: Array, time: Array, reaches: 
             for e in range(edges):
                 flow[e] = steps[b, n, e] / parts / max(1.0, loss[source[e]] / _TOTAL_LOSS)
             for i in range(k):
+                if not redo[b, i]:
+                    for j in range(i, k):
+                        out[b, n, i, j] = out[0, n, i, j]
+                    continue
                 if alone[i]:
                     out[b, n, i, i] = out[b, n - 1, i, i] * np.exp(-loss[i])
                     continue
@@ -51,7 +56,7 @@ def propagate(steps: Array, source: Array, target: Array, time: Array, reaches: 
                     for j in range(i, k):
                         term[j] = area[j]
                     order, size = 1, 1.0
-                    while size > 1e-14:
+                    while size > 1e-13:
                         for j in range(i, k + 1):
                             change[j] = 0.0
                         for e in range(edges):
@@ -102,6 +107,7 @@ def innovations(
     transition: Array,
     variance: Array,
     course: Array,
+    redo: Array,
     noise: Array,
     shift: Array,
     offset: Array,
@@ -116,7 +122,8 @@ def innovations(
 
     A Kalman filter per channel takes out the wander of the specimen. The specimen's true start is unknown too,
     and enters linearly, so recursive least squares carries it along. Set b uses `transition[course[b]]`;
-    `noise` is (sets, 2), σ² and η². `fadelab.fitting.observations` describes the other arrays.
+    `noise` is (sets, 2), σ² and η². Where `redo` (sets, specimens) is False, the first set's results are copied.
+    `fadelab.fitting.observations` describes the other arrays.
     """
     first, start, response, start_group, start_day, start_weight, start_prior = samples
     node, values, weight, slot, day = readings
@@ -134,6 +141,13 @@ def innovations(
     for b in range(len(course)):
         sigma2, eta2, which = noise[b, 0], noise[b, 1], course[b]
         for s in range(len(start)):
+            if not redo[b, s]:
+                for r in range(first[s], first[s + 1]):
+                    for c in range(width):
+                        if slot[r, c] >= 0:
+                            for part in range(3):
+                                out[part, b, slot[r, c]] = out[part, 0, slot[r, c]]
+                continue
             for i in range(k):
                 area[i] = start[s, i]
             for c in range(width):

@@ -27,6 +27,7 @@ class Model:
         self._target = np.searchsorted(data.states, [edge.target for edge in data.edges])
         self._leaves = (self._source[:, None] == np.arange(len(data.states))).astype(float)
         self._reaches = np.ascontiguousarray(REACHES[np.ix_(data.states, data.states)])
+        self._specimen_states = data.response.any(axis=1)
         has_memory = layout.candidate.clock == "state" and layout.candidate.law != "constant"
         self._restarts = has_memory and len(data.edges) > len(data.inks)
         cost = len(data.mesh_time) * max(len(data.states) ** 2, 200 * self._restarts) + data.count
@@ -46,16 +47,26 @@ class Model:
         moved = (laws != laws[0]).any(axis=1) | (rigs != rigs[0]).any(axis=1)
         course = np.cumsum(moved) * moved
         moved[0] = True
-        transition, variance = self.kinetics(laws[moved], rigs[moved])
+        transition, variance, touched = self.kinetics(laws[moved], rigs[moved])
         shift = np.zeros((len(values), len(data.group_level) + 1))
         shift[:, :-1] = values[:, block["start"]] - data.group_level
         days = values[:, block["day"]]
         offset = np.zeros((len(values), data.day.max() + 2))
         offset[:, : days.shape[1]] = days
+        # A derivative moves one thing at a time, so most specimens are as they were in the first set.
+        redo = (touched[course] & (course > 0)[:, None]) @ self._specimen_states.T
+        redo |= (values != values[0])[:, block["noise"].start : block["start"].stop].any(
+            axis=1, keepdims=True
+        )
+        if days.size:
+            shifted = (offset != offset[0])[:, data.day].any(axis=2)
+            redo |= np.logical_or.reduceat(shifted, data.first[:-1], axis=1)
+        redo[0] = True
         return innovations(
             transition,
             variance,
             course,
+            redo,
             values[:, block["noise"]] + (LEAST_VARIANCE / 100, 0.0),
             shift,
             offset,
@@ -75,14 +86,15 @@ class Model:
             data.lognormal,
         )
 
-    def kinetics(self, laws: Array, rigs: Array) -> tuple[Array, Array]:
-        """P and V (sets, nodes, k, k). A law that equals that of the first set is not worked out again."""
+    def kinetics(self, laws: Array, rigs: Array) -> tuple[Array, Array, Array]:
+        """P and V (sets, nodes, k, k), and which of their rows (sets, k) differ from those of the first set."""
         data, layout = self.data, self.layout
         laws = laws.reshape(len(laws), len(layout.laws), -1)
         new = (laws != laws[0]).any(axis=2) | (rigs != rigs[0]).any(axis=1)[:, None]
         new[0] = True
         number = np.where(new, np.cumsum(new).reshape(new.shape) - 1, np.arange(new.shape[1]))
         number = number[:, layout.edge_law]
+        touched = new[:, layout.edge_law] @ self._reaches[:, self._source].T
         rate, ageing, gamma = speeds(layout.candidate.stress, layout.parts, laws[new])
         if rigs.size:
             faster = np.exp(rigs[np.nonzero(new)[0]][:, data.rig])
@@ -99,8 +111,8 @@ class Model:
             ]
             transition = np.concatenate(pieces, axis=1)
         else:
-            transition = propagate(steps, self._source, self._target, time, self._reaches)
-        return transition, accumulate_variance(transition, steps @ self._leaves, time)
+            transition = propagate(steps, self._source, self._target, time, self._reaches, touched)
+        return transition, accumulate_variance(transition, steps @ self._leaves, time), touched
 
     def _restarting(self, time: Array, rate: Array, ageing: Array, gamma: Array, number: Array) -> Array:
         """P (sets, nodes, k, k) in one setting on the `state` clock, by the renewal equations.

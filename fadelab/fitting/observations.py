@@ -6,7 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from fadelab.errors import InputError, UnsupportedAnswerError
-from fadelab.fitting.amounts import Amounts, holds, occasions, sample_numbers, settings_of, stresses
+from fadelab.fitting.amounts import (
+    Amounts,
+    holds,
+    noise_floor,
+    occasions,
+    sample_numbers,
+    settings_of,
+    stresses,
+)
 from fadelab.model.arrays import Array
 from fadelab.model.run import Run
 from fadelab.model.states import EDGES, HOLDS, INKS, PAPER, REACHES, STATES, Edge, demichel
@@ -106,10 +114,13 @@ class Observations:
     @cached_property
     def seen_states(self) -> set[str]:
         """The states of which there was enough to watch them fade."""
-        seen = {STATES[state] for state in self.states[self.start.max(axis=0) > _SEEN]}
-        most = np.nan_to_num(self.values).max(axis=0)
-        channels = () if self.amounts.totals else self.amounts.channels
-        return seen | {channel for channel, top in zip(channels, most, strict=False) if top > 2.5 * _SEEN}
+        if self.amounts.totals:
+            return {STATES[state] for state in self.states[self.start.max(axis=0) > _SEEN]}
+        read = np.add.reduceat(np.isfinite(self.values), self.first[:-1], axis=0, dtype=int).clip(1)
+        mean = np.add.reduceat(np.nan_to_num(self.values), self.first[:-1], axis=0) / read
+        doubt = 4 * noise_floor(self.values)
+        seen = ((mean > _SEEN + doubt / np.sqrt(read)) | (self.level > _SEEN + doubt)).any(axis=0)
+        return set(np.array(self.amounts.channels)[seen].tolist())
 
 
 def observe(run: Run, amounts: Amounts, lognormal: bool = False) -> Observations:

@@ -14,16 +14,17 @@ from fadelab.fitting.maximise import Solution, maximise
 from fadelab.fitting.observations import Observations
 from fadelab.fitting.options import TIME_LAWS, FitOptions
 from fadelab.fitting.start import overprint_values, single_ink_values
-from fadelab.fitting.terms import Part
+from fadelab.fitting.terms import LEVEL_KEYS, Part
 from fadelab.progress import Progress
 
-MARGIN = 4.0
+MARGIN = 6.0
 """A model must beat a plainer one by this much AIC. At 0, chance alone would pick it one time in six."""
 LOG_LINEAR_MARGIN = 10.0
 """The log-linear law cannot be taken to gallery light, so it must beat the dose law clearly."""
 WEAK = 1 / 3
 """A rate whose logarithm has a larger standard error in every setting is within three errors of 0."""
-_CHANCE = 0.003
+_CHANCE, _CHANCE_OF_ALL = 0.05, 0.003
+"""A weak rate stays if chance gives its evidence less often than this. An ink's only rate needs the stronger case."""
 _USUAL_FITS = 9
 
 
@@ -209,9 +210,18 @@ class Selector:
             candidate = best.layout.candidate
             if not dropped <= candidate.dropped:
                 plainer = self._fit(replace(candidate, dropped=candidate.dropped | dropped), best)
-                if plainer.converged and likelihood_ratio_p(plainer, best) > _CHANCE:
+                chance = _CHANCE if _fading_inks(plainer) == _fading_inks(best) else _CHANCE_OF_ALL
+                if plainer.converged and likelihood_ratio_p(plainer, best) > chance:
                     best = plainer
         return best
+
+
+def _fading_inks(solution: Solution) -> set[str]:
+    status = solution.layout.status
+    inks = solution.layout.data.inks
+    return {
+        ink for ink in inks for key in LEVEL_KEYS if status.get(f"{ink}.{ink}.{key}", "unused") != "unused"
+    }
 
 
 def _plainest(solutions: Sequence[Solution], margin: float, each: bool = False) -> Solution:

@@ -21,6 +21,7 @@ from fadelab.gui.workspace import Context, Workspace
 from fadelab.model.arrays import Array
 from fadelab.model.profile import Profile
 from fadelab.model.run import Run
+from fadelab.model.units import KELVIN
 from fadelab.optics.colorimetry import delta_e00
 from fadelab.progress import Progress
 
@@ -240,5 +241,8 @@ class ArrheniusTab(Workspace):
             self.plot.points(series.x, series.rate, series.name, k, INK_COLOURS[series.ink], 8)
             self.plot.curve(series.line_x, series.line_rate, "", k, INK_COLOURS[series.ink], 1.5)
         assert run.temp_c is not None
+        self.plot.setXRange(
+            1000 / (run.temp_c.max() + KELVIN), 1000 / (run.temp_c.min() + KELVIN), padding=0.08
+        )
         for temp_c in np.unique(run.temp_c)[:: len(np.unique(run.temp_c)) // 8 + 1]:
-            self.plot.rule(x=1000 / (temp_c + 273.15), text=f"{temp_c:g} °C")
+            self.plot.rule(x=1000 / (temp_c + KELVIN), text=f"{temp_c:g} °C")

@@ -62,7 +62,7 @@ class RunPage(Workspace):
             (("Open Run…", self.ask_open), ("Try a Simulated Example", self.open_example)),
         )
         self.about, self.form = label(), ModelForm(self.document)
-        self.fit_button = button("&Fit", self.fit, "Fit the model to the run (Ctrl+Return)", primary=True)
+        self.fit_button = button("Fi&t", self.fit, "Fit the model to the run (Ctrl+Return)", primary=True)
         self.addAction("Fit", QKeySequence("Ctrl+Return")).triggered.connect(lambda: self.fit())
         self.cancel_button = button("Cancel", lambda: self.cancel("fit"))
         self.use_button = button(
@@ -85,10 +85,7 @@ class RunPage(Workspace):
         ):
             self.tabs.addTab(tab, title)
         run_form = Form("Run", self.about, row(button("Open…", self.ask_open), self._examples_button()))
-        controls = column(
-            side_panel(run_form, self.form, width=290), row(self.fit_button, self.cancel_button)
-        )
-        controls.setFixedWidth(290)
+        controls = side_panel(run_form, self.form, row(self.fit_button, self.cancel_button), width=290)
         top = row(self.headline, self.offer_button, self.save_button, self.use_button)
         top.layout().setStretch(0, 1)  # type: ignore[union-attr]
         results = column(top, self.basis, self.tabs)
