@@ -30,12 +30,11 @@ def colour_science() -> Any:
     """The `colour` package, without the mock modules that it plants when matplotlib is absent."""
     with _importing:
         if "colour" not in sys.modules:
-            before = set(sys.modules)
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 import colour  # noqa: F401
-            for name in set(sys.modules) - before:
-                if type(sys.modules[name]).__module__ == "unittest.mock":
+            for name in list(sys.modules):
+                if type(sys.modules.get(name)).__module__ == "unittest.mock":
                     del sys.modules[name]
         return sys.modules["colour"]
 

@@ -21,8 +21,7 @@ from fadelab.parallel import CORES, parallel_map
 from fadelab.simulation.cosine import inverse_in_place
 from fadelab.simulation.lattice import Stencil, is_slanted, symbol
 
-_LEVELS = 8192
-_TOLERANCE = 1e-4
+_LEVELS = 2048
 
 
 def q_nodes(q_max: float, spread: float) -> Array:
@@ -33,12 +32,16 @@ def q_nodes(q_max: float, spread: float) -> Array:
 
 @dataclass(frozen=True)
 class Filter:
-    """Plane `source[e]` feeds plane `target[e]` with the gain `gains[node, e]` at each of the nodes `q`."""
+    """Plane `source[e]` feeds plane `target[e]` with the gain `gains[node, e]` at each of the nodes `q`.
+
+    The gains may be approximated to within `tolerance`.
+    """
 
     q: Array
     source: Array
     target: Array
     gains: Array
+    tolerance: float
 
 
 class Spectra:
@@ -56,13 +59,13 @@ class Spectra:
 
     @cached_property
     def _levels(self) -> list[Array]:
-        """For each frequency, the nearest of `_level_q`; with slanting fibres, also for its mirror image."""
+        """For each frequency, its place along `_level_q`; with slanting fibres, also its mirror image's."""
         step = np.log(self._level_q[2] / self._level_q[1])
         found = []
         for mirrored in (False, True)[: 1 + self._slanted]:
             q = symbol(self._hops, *self._planes.shape[1:], mirrored=mirrored)
-            level = np.log(np.maximum(q, 1e-30) / np.float32(self._level_q[1])) / np.float32(step) + 1.5
-            found.append(level.clip(0, _LEVELS - 1).astype(np.uint16))
+            level = np.log(np.maximum(q, 1e-30) / np.float32(self._level_q[1])) / np.float32(step) + 1
+            found.append(level.clip(0, _LEVELS - 1.001))
         return found
 
     def filtered(self, by: Filter) -> Array:
@@ -71,8 +74,8 @@ class Spectra:
         source, target, gains = by.source[used], by.target[used], by.gains[:, used]
         if not used.any():
             return np.zeros_like(self._planes)
-        table, factors = self._low_rank(by.q, gains)
-        cutoffs = self._cutoffs(by.q, gains)
+        table, factors = self._low_rank(by.q, gains, by.tolerance)
+        cutoffs = self._cutoffs(by.q, gains, by.tolerance)
         parts = [self._mixed(levels, table, factors, source, target, cutoffs) for levels in self._levels]
         means = np.bincount(target, gains[0] * self._planes[source, 0, 0], len(self._planes))
         out, filled = parts[0], np.unique(target)
@@ -83,19 +86,19 @@ class Spectra:
             inverse_in_place([out[index] for index in filled])
         return out
 
-    def _cutoffs(self, q: Array, gains: Array) -> Array:
+    def _cutoffs(self, q: Array, gains: Array, tolerance: float) -> Array:
         """For each gain, which only falls with q, the last level at which it still counts."""
         logs = -np.log(np.maximum(gains, 1e-30))
-        last_q = [np.interp(-np.log(_TOLERANCE), np.maximum.accumulate(log), q) for log in logs.T]
+        last_q = [np.interp(-np.log(tolerance), np.maximum.accumulate(log), q) for log in logs.T]
         return np.searchsorted(self._level_q, last_q)
 
-    def _low_rank(self, q: Array, gains: Array) -> tuple[Array, Array]:
+    def _low_rank(self, q: Array, gains: Array, tolerance: float) -> tuple[Array, Array]:
         """gains(level) ≈ factors @ table[:, level], at a rank that is a multiple of six."""
         left, sizes, right = np.linalg.svd(gains, full_matrices=False)
         padded = 6
         while (
             padded < len(sizes)
-            and np.abs(left[:, padded:] * sizes[padded:] @ right[padded:]).max() > _TOLERANCE
+            and np.abs(left[:, padded:] * sizes[padded:] @ right[padded:]).max() > tolerance
         ):
             padded += 6
         rank, knee = min(padded, len(sizes)), 3 * q[1]
@@ -138,21 +141,25 @@ def mix_spectra(
     first_row: int,
     row_step: int,
 ) -> None:
-    """out[target[e]] = Σ_e (factors[e] @ table[:, levels]) · planes[source[e]].
+    """out[target[e]] = Σ_e (factors[e] @ table[:, levels]) · planes[source[e]], interpolating the table.
 
     In each row, the sum for e stops after the last frequency whose level is within `cutoffs[e]`.
     """
     rank, width = len(table), levels.shape[1]
     basis, lowest_ahead = np.empty((rank, width), np.float32), np.empty(width, np.int64)
+    below, above_share = np.empty(width, np.uint32), np.empty(width, np.float32)
     for row in range(first_row, len(levels), row_step):
         level, lowest = levels[row], _LEVELS
+        for x in range(width):
+            below[x] = np.int32(level[x])
+            above_share[x] = level[x] - np.float32(np.int32(level[x]))
         for x in range(width - 1, -1, -1):
-            lowest = lowest_ahead[x] = min(lowest, np.int64(level[x]))
+            lowest = lowest_ahead[x] = min(lowest, np.int64(below[x]))
         counts = np.searchsorted(lowest_ahead, cutoffs, side="right")
         for r in range(rank):
-            looked_up, column = basis[r], table[r]
+            looked_up, low, high = basis[r], table[r], table[r, 1:]
             for x in range(counts.max()):
-                looked_up[x] = column[level[x]]
+                looked_up[x] = low[below[x]] + above_share[x] * (high[below[x]] - low[below[x]])
         for plane in range(len(out)):
             into = out[plane, row]
             for x in range(width):

@@ -28,6 +28,8 @@ UNSEEN_SPREAD_PX2 = 2e-5
 
 _INKED = PAIR_TO != PAPER
 _CARRIED = np.arange(15, 19)
+_ROUNDING = 1e-6
+"""The transforms leave specks of up to this share of a plane's peak where there is no ink."""
 _STRIP_PIXELS = 32768
 _TO_XYZ = SRGB_TO_XYZ.T.astype(np.float32)
 
@@ -75,13 +77,15 @@ def _shader(optics: Profile, light: str, bands: int | None) -> Shader:
 class Plate:
     """A scan separated into inks. It keeps 28 bytes a pixel, and 78 more once diffusion has been asked for.
 
-    `all_bands` is for exports and figures. Without it, colour is mixed in 10 bands chosen for the print.
+    `all_bands` is for exports and figures. Without it, colour is mixed in 10 bands chosen for the print, and
+    diffusion is solved to 1e-4 instead of 2e-6.
     """
 
     def __init__(self, scan: Scan, profile: Profile, light: str = "D50", all_bands: bool = False) -> None:
         self.shape = scan.height, scan.width
         self._pixel_area = pixel_size(scan, profile) ** 2
         self._hops = stencil(profile.fibres)
+        self._tolerance = 2e-6 if all_bands else 1e-4
         self.shader = _shader(optics_of(profile), light, None if all_bands else SCREEN_BANDS)
         self.inks = np.empty((4, *self.shape), np.float32)
         self.residual = np.empty((3, *self.shape), np.float32)
@@ -158,7 +162,8 @@ class Plate:
         carried = np.repeat(np.exp(-q * mean)[:, None], len(_CARRIED), axis=1)
         source, target = PAIR_FROM[_INKED], PAIR_TO[_INKED]
         gains = np.hstack([matrices[:, source, target], carried])
-        return self._spectra.filtered(Filter(q, np.r_[source, _CARRIED], np.r_[target, _CARRIED], gains))
+        by = Filter(q, np.r_[source, _CARRIED], np.r_[target, _CARRIED], gains, self._tolerance)
+        return self._spectra.filtered(by)
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,7 +212,8 @@ class Frame:
         """float32 (16, H, W). The inked states are as solved and may sum past 1; paper is what they leave."""
         if self.planes is None:
             return np.tensordot(self.transition.T.astype(np.float32), self.plate.first_states(), 1)
-        states = np.maximum(self.planes[:16], 0)
+        states = self.planes[:16]
+        states = np.where(states > _ROUNDING * states.max(axis=(1, 2), keepdims=True), states, 0)
         states[PAPER] = np.maximum(1 - states[:PAPER].sum(axis=0), 0)
         return states
 

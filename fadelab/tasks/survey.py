@@ -103,6 +103,8 @@ def survey_prints(
     resume: bool = True,
 ) -> Survey:
     """Runs on every core. A print already surveyed with the same file and figures is not worked out again."""
+    if not all(listed.profile for listed in prints):
+        _check_responds(profile)
     fingerprint = survey_fingerprint(profile, conditions, endpoints)
     journal = Journal(f"survey-{fingerprint[:20]}")
     preparing, large = threading.Lock(), threading.Lock()
@@ -110,6 +112,7 @@ def survey_prints(
     @cache
     def prepared(name: str) -> tuple[str, Callable[[ListedPrint], SurveyedPrint]]:
         own = load_profile(name) if name else profile
+        _check_responds(own)
         surveyor = Surveyor(own, conditions, endpoints)
         digest = survey_fingerprint(own, conditions, endpoints)
         return digest, lambda listed: _assess(listed, own, conditions, endpoints, surveyor)
@@ -173,6 +176,13 @@ def survey_fingerprint(profile: Profile, conditions: Conditions, endpoints: Endp
     return digest.hexdigest()
 
 
+def _check_responds(profile: Profile) -> None:
+    if not profile.stress_laws:
+        raise UnsupportedAnswerError(
+            f"{profile.name} has no stress law, so it gives no years in a gallery; give the light level of its test"
+        )
+
+
 def _digest(*parts: object) -> str:
     return hashlib.sha256(ascii(parts).encode()).hexdigest()
 
@@ -188,10 +198,6 @@ def _stamp(path: Path) -> tuple[int, int]:
 def _assess(
     listed: ListedPrint, profile: Profile, conditions: Conditions, endpoints: Endpoints, surveyor: Surveyor
 ) -> SurveyedPrint:
-    if not profile.stress_laws:
-        raise UnsupportedAnswerError(
-            f"{profile.name} has no stress law, so it gives no years in a gallery; give the light level of its test"
-        )
     scan = read_image(listed.path)
     if listed.width_mm is not None:
         scan = replace(scan, um_per_px=1000 * listed.width_mm / scan.width)

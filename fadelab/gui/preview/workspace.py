@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSplitter, QVBoxLayout
 
 from fadelab.errors import InputError
 from fadelab.files.image import quick_look, read_image
@@ -91,10 +91,8 @@ class PreviewWorkspace(Workspace):
         self.profiles.add(row(*files))
         self._side = side_panel(self.profiles, self.gallery, self.print_form, self.basis)
         split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        stage = column(self.canvas, self.timeline)
-        assert isinstance(stage_layout := stage.layout(), QVBoxLayout)
-        stage_layout.setStretch(0, 1)
-        split.addWidget(stage)
+        self.canvas.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        split.addWidget(column(self.canvas, self.timeline))
         split.addWidget(self.curves)
         split.setStretchFactor(0, 1)
         split.setSizes([1000, 210])
