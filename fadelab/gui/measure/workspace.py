@@ -5,6 +5,9 @@ from pathlib import Path
 
 from fadelab.files.image import IMAGE_SUFFIXES
 from fadelab.files.kinds import identify
+
+# Pages load late, but a project that opens needs the records that their keys register.
+from fadelab.gui.measure import keys, microfading_keys, photos_keys  # noqa: F401
 from fadelab.gui.tabbed import TabbedWorkspace
 from fadelab.gui.workspace import Context
 
@@ -18,7 +21,7 @@ class MeasureWorkspace(TabbedWorkspace):
 
     def open_files(self, paths: Sequence[Path]) -> None:
         """A file that is not recognised goes to the page in view, which can say why or ask about its columns."""
-        if all(path.suffix.lower() in IMAGE_SUFFIXES for path in paths):
+        if all(path.is_dir() or path.suffix.lower() in IMAGE_SUFFIXES for path in paths):
             self.show_page("photos").open_files(paths)
             return
 
