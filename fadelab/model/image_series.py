@@ -32,6 +32,11 @@ class ImageSeries:
     def sources(self) -> tuple[str, ...]:
         return tuple(scan.source for scan in self.scans if scan.source)
 
+    @property
+    def order(self) -> Array:
+        """The images' numbers, earliest first. Those without a time come last."""
+        return np.argsort(self.times, kind="stable")
+
     def with_times(self, times: Sequence[float] | Array, unit: TimeUnit) -> Self:
         """The series with the user's own times."""
         given = np.array(times, float)
@@ -53,7 +58,7 @@ class ImageSeries:
                 f"no time is known for {', '.join(unknown[:4])}{' and others' if unknown[4:] else ''}. "
                 "Type the times (--times), or put them in the file names, as in print_48h.tif."
             )
-        return self.picked(np.argsort(self.times, kind="stable"))
+        return self.picked(self.order)
 
 
 @dataclass(frozen=True, eq=False)

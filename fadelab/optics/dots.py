@@ -89,7 +89,7 @@ class DotClassifier:
             blur = _blur_px(soft[..., clearest], visible, gap[clearest], top[clearest])
         sharpened, depth = _sharpened(soft, blur), top.copy()
         level, leeway = np.where(top > _LEAST_CONTRAST, -np.inf, np.inf), _LEVEL_DOUBT * (top - gap)
-        for ink in np.flatnonzero(dotted):
+        for ink in np.flatnonzero(dotted).tolist():
             level[ink], depth[ink] = self._level(soft, sharpened, weight, ink, (gap[ink], top[ink]), blur)
         labels = [state_numbers(sharpened > each) for each in (level, level - leeway, level + leeway)]
         areas, most, least = (self._areas(each, weight) for each in labels)

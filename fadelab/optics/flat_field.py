@@ -119,7 +119,7 @@ def light_between_dots(linear: Array, frame: Array) -> Light | None:
     height, width = linear.shape[:2]
     fine, to_fine = resized(linear, 1200 / max(height, width))
     coarse, to_coarse = resized(fine, 12 / max(fine.shape[:2]))
-    cells = np.stack(np.indices(coarse.shape[:2])[::-1], axis=-1).reshape(-1, 2)
+    cells = np.indices(coarse.shape[:2])[::-1].reshape(2, -1).T
     places = mapped(np.linalg.inv(to_coarse @ to_fine), cells)
     lightness = np.log(np.maximum(coarse.mean(axis=2), 1e-4)).reshape(-1, 1).repeat(3, axis=1)
     shape = _fitted(places, lightness, np.ones(len(places)), frame, 3.0)

@@ -40,7 +40,7 @@ class Camera:
         if self.blur_px:
             seen = cv2.GaussianBlur(seen, (0, 0), self.blur_px)
         seen = warp(seen, pose, seen.shape)
-        y, x = np.ogrid[-1 : 1 : height * 1j, -1 : 1 : width * 1j]  # type: ignore[misc]
+        y, x = np.ogrid[-1 : 1 : height * 1j, -1 : 1 : width * 1j]
         centre = rng.uniform(-0.6, 0.6, 2)
         distance = (x - centre[0]) ** 2 + (y - centre[1]) ** 2
         light = self.white * (1 - self.uneven * distance / distance.max())

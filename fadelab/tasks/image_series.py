@@ -75,6 +75,17 @@ def read_image_series(
     )
 
 
+def with_more(series: ImageSeries, paths: Sequence[Path], progress: Progress = silent) -> ImageSeries:
+    """The series with further images. Their times are those written in their names, or else unknown."""
+    files = [path for path in image_files(paths) if str(path) not in series.sources]
+    if not files or len(series) + len(files) > MOST_IMAGES:
+        raise InputError(f"these images are in the series already, or would take it past {MOST_IMAGES}")
+    more = read_image_series(files, unit=series.time_unit, progress=progress)
+    named = times_in([path.stem for path in files]) is not None
+    times = np.r_[series.times, more.times if named else np.full(len(more), np.nan)]
+    return replace(series, scans=series.scans + more.scans, times=times)
+
+
 def smaller(scan: Scan, max_pixels: int) -> Scan:
     """A reduced copy. A resolution that was unknown stays unknown."""
     small = reduced(scan, max_pixels)

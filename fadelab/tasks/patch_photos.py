@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fadelab.errors import InputError
 from fadelab.model.arrays import Array
@@ -23,6 +24,7 @@ from fadelab.tasks.patch_views import PAPER, PatchView, PhotoView, photo_views
 UNSETTLED_SIGMA = 0.1
 """A reading with a state less certain than this gives no coverages."""
 
+_BUILT_IN_INKS = ("halftone", "continuous-tone")
 _POOR_LAB = 3.0
 _LEAST_TEXTURE = 0.04
 
@@ -64,7 +66,7 @@ def measure_patches(
         states,
         sigma,
         tuple(maps),
-        model is not None or reader.inks_seen,
+        reader.inks_seen or model not in (None, *map(builtin_print_model, _BUILT_IN_INKS)),
         series.simulated,
     )
     notes += _cautions(readings, grid, rms, reader.model, model is None, reference)
@@ -81,7 +83,8 @@ class _PatchReader:
                 f"the patches hold {', '.join(sorted(lacking))}, but the print model has only {model.inks}; "
                 "choose a profile with these inks, or none"
             )
-        self._base, self._seen = model, {}
+        self._base = model
+        self._seen: dict[str, Array] = {}
         self._learn({state: colours[patch] for state, patch in grid.solids.items()})
         self.printed = self._inks_of(grid, colours)
         textured = [
@@ -173,8 +176,8 @@ def _texture(view: PatchView) -> float:
     return float(view.pixels[view.weight > 0][::3].std(axis=0).max())
 
 
-def _listed(names: Sequence[str], which: Array) -> str:
-    picked = [name for name, chosen in zip(names, which, strict=True) if chosen]
+def _listed(names: Sequence[str], which: ArrayLike) -> str:
+    picked = [name for name, chosen in zip(names, np.ravel(which), strict=True) if chosen]
     return ", ".join(picked[:10]) + (f" and {len(picked) - 10} more" if len(picked) > 10 else "")
 
 

@@ -29,6 +29,7 @@ def readings_run(
     """One row for each patch in each photo. Bare paper has no coverages to fit, so it is only in a run of Lab."""
     chamber(20 if temp_c is None else temp_c, 50 if rh_pct is None else rh_pct, light_klux or 0)
     patch, photo = (index.ravel() for index in np.indices((len(readings.names), len(readings.times))))
+    columns: tuple[str, ...]
     if kind == "lab":
         columns, values, sigma = ("L*", "a*", "b*"), readings.lab[photo, patch], None
     else:
@@ -39,7 +40,7 @@ def readings_run(
             )
         patch, photo = patch[useful], photo[useful]
         possible = REACHES[[STATES.index(readings.printed[k]) for k in patch]]
-        shown = possible.any(axis=0)
+        shown = np.asarray(possible.any(axis=0))
         columns = tuple(state for state, show in zip(STATES, shown, strict=True) if show)
         values, sigma = (array[photo, patch][:, shown] for array in (readings.states, readings.sigma))
     stresses: dict[str, Any] = {

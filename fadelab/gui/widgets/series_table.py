@@ -19,7 +19,7 @@ class SeriesTable(Form):
     def __init__(self, title: str = "Images") -> None:
         self.table, self.unit, self.about = QTableWidget(0, 2), Choice(UNIT_WORDS), label(muted=True)
         self.remove_button = button("Remove", self.remove, "Leave the chosen image out (Delete)")
-        super().__init__(title, self.table, ("Times in", row(self.unit, self.remove_button)), self.about)
+        super().__init__(title, self.table, row(self.unit, self.remove_button), self.about)
         self._series: ImageSeries | None = None
         self.unit.setAccessibleName("Unit of the times")
         self.table.setAccessibleName("Images and their times")
@@ -32,7 +32,7 @@ class SeriesTable(Form):
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.table.setColumnWidth(1, 64)
-        self.table.setFixedHeight(6 * (self.fontMetrics().height() + 6) + 8)
+        self.table.setFixedHeight(6 * (self.fontMetrics().height() + 6) + 6)
         delete = self.table.addAction("Remove")
         delete.setShortcut(QKeySequence.StandardKey.Delete)
         delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)

@@ -1,0 +1,65 @@
+"""The choices for a fit to images."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox
+
+from fadelab.files.profile import builtin_profile_names, load_profile
+from fadelab.fitting.image_result import ImageFitOptions
+from fadelab.gui.widgets.controls import Choice, Form, set_quietly, spin
+from fadelab.model.profile import Profile
+
+
+class ImageModelForm(Form):
+    edited = Signal(str, object)
+    """A field of `ImageFitOptions`, and its new value."""
+    base_chosen = Signal(object)
+
+    def __init__(self) -> None:
+        self.choices = {
+            "process": Choice({"fading": "Fading of a picture", "diffusion": "Spread of dots or lines"}),
+            "law": Choice(
+                {None: "From the data", "constant": "Constant", "power": "Power", "ageing": "Paper ageing"}
+            ),
+            "catalytic": Choice({None: "From the data", False: "Shared rates", True: "Rates of their own"}),
+            "exposure": Choice({"steady": "Steady, as scanned", "paper": "Correct on the paper"}),
+        }
+        self.base, self.pixel = Choice(), spin(0, 10000, 0, "µm", decimals=2)
+        self.keep_fading = QCheckBox("Keep that print type's fading")
+        super().__init__(
+            "Model",
+            ("Fit", self.choices["process"]),
+            ("Inks of", self.base),
+            ("Time law", self.choices["law"]),
+            ("Overprints", self.choices["catalytic"]),
+            ("Exposure", self.choices["exposure"]),
+            ("Pixel size", self.pixel),
+            self.keep_fading,
+        )
+        self._bases: list[Profile | None] = []
+        self.base.setToolTip(
+            "The print type whose inks and paper the images are read with. Its rates are not used."
+        )
+        self.pixel.setSpecialValueText("from the files")
+        for name, choice in self.choices.items():
+            choice.chosen.connect(lambda value, name=name: self.edited.emit(name, value))
+        self.base.chosen.connect(lambda index: self.base_chosen.emit(self._bases[index]))
+        self.pixel.valueChanged.connect(lambda size: self.edited.emit("um_per_px", size or None))
+        self.keep_fading.clicked.connect(lambda kept: self.edited.emit("keep_fading", kept))
+
+    def show_options(self, options: ImageFitOptions, base: Profile | None, own: tuple[Profile, ...]) -> None:
+        self._bases = [None, *map(load_profile, builtin_profile_names()), *own]
+        self._bases += [] if base in self._bases else [base]
+        self.base.set_options(
+            {k: each.name if each else "Built-in CMYK" for k, each in enumerate(self._bases)}
+        )
+        self.base.set_value(self._bases.index(base))
+        for name, choice in self.choices.items():
+            choice.set_value(getattr(options, name))
+        set_quietly(self.pixel, options.um_per_px or 0)
+        self.keep_fading.setChecked(options.keep_fading and base is not None)
+        self.keep_fading.setEnabled(base is not None)
+        fading = options.process == "fading"
+        for control in (self.choices["catalytic"], self.choices["exposure"]):
+            self.rows.setRowVisible(control, fading)
+        for other in (self.pixel, self.keep_fading):
+            self.rows.setRowVisible(other, not fading)

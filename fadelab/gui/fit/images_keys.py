@@ -1,0 +1,14 @@
+"""What the Images page keeps in the document."""
+
+from fadelab.fitting.image_result import ImageFit, ImageFitOptions
+from fadelab.gui.document import Key
+from fadelab.model.image_series import ImageSeries
+from fadelab.model.profile import Profile
+
+SERIES: Key[ImageSeries | None] = Key("fit_images.series", None)
+OPTIONS: Key[ImageFitOptions] = Key("fit_images.options", ImageFitOptions())
+BASE: Key[Profile | None] = Key("fit_images.base", None)
+"""The profile that gives the inks and paper. None stands for the built-in inks."""
+RESULT: Key[ImageFit | None] = Key("fit_images.result", None)
+"""Cleared by every edit of the three keys above."""
+INPUT_KEYS = (SERIES, OPTIONS, BASE)

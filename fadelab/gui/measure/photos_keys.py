@@ -1,0 +1,33 @@
+"""What the Photos page keeps in the document."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fadelab.gui.document import Key
+from fadelab.model.image_series import ImageSeries
+from fadelab.model.patch_photos import PatchGrid, PatchReadings
+from fadelab.model.profile import Profile
+from fadelab.model.stored import stored
+
+
+@stored("photo_sheet")
+@dataclass(frozen=True)
+class Sheet:
+    """What goes into the run beside the readings."""
+
+    name: str = ""
+    kind: Literal["coverage", "lab"] = "coverage"
+    temp_c: float | None = None
+    rh_pct: float | None = None
+    light_klux: float | None = None
+
+
+SERIES: Key[ImageSeries | None] = Key("photos.series", None)
+GRID: Key[PatchGrid | None] = Key("photos.grid", None)
+"""On the earliest photo. None asks for it to be found."""
+REFERENCE: Key[str] = Key("photos.reference", "paper")
+INKS_FROM: Key[Profile | None] = Key("photos.inks_from", None)
+READINGS: Key[PatchReadings | None] = Key("photos.readings", None)
+"""Cleared by every edit of the four keys above."""
+SHEET: Key[Sheet] = Key("photos.sheet", Sheet())
+INPUT_KEYS = (SERIES, GRID, REFERENCE, INKS_FROM)

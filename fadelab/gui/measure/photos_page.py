@@ -1,0 +1,353 @@
+"""The Photos page: ink coverages from microscope photos or scans of test patches."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QSlider, QSplitter, QWidget
+
+from fadelab.errors import FadeLabError
+from fadelab.files.run_table import write_run
+from fadelab.fitting.image_result import shown
+from fadelab.gui.document import PROFILE, RUN, Key
+from fadelab.gui.measure.photos_grid_form import GridForm
+from fadelab.gui.measure.photos_keys import GRID, INKS_FROM, INPUT_KEYS, READINGS, REFERENCE, SERIES, SHEET
+from fadelab.gui.measure.photos_results import draw_curves, fill_table
+from fadelab.gui.measure.photos_view import PhotoView
+from fadelab.gui.series_page import ChamberForm, SeriesPage
+from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.controls import Choice, Form, button, column, label, row, side_panel
+from fadelab.gui.widgets.messages import BasisNote
+from fadelab.gui.widgets.plot import Plot
+from fadelab.gui.widgets.saving import save_in_background
+from fadelab.gui.widgets.table import Table
+from fadelab.gui.workspace import Context
+from fadelab.model.arrays import Array
+from fadelab.model.image_series import ImageSeries
+from fadelab.model.patch_photos import PatchGrid, PatchReadings
+from fadelab.model.run import Run
+from fadelab.model.scan import Scan
+from fadelab.optics.patch_grid import patch_outlines, whole_frame
+from fadelab.simulation.photo_examples import microscope_photos, target_photos
+from fadelab.tasks.patch_photos import measure_patches, readings_basis
+from fadelab.tasks.patch_run import joined, readings_run
+from fadelab.tasks.patch_views import NONE, PAPER, locate_grid, overview
+
+_INVITATION = (
+    "Drop photos of test patches here",
+    "Scans or microscope photos of one sheet, one for each time. FadeLab finds its own target whichever way up it "
+    "lies, and most other grids. Times come from the file names (sheet_48h.tif) or the photos' dates, or you type them.",
+)
+
+
+def _earliest(series: ImageSeries | None) -> Scan | None:
+    return series.scans[series.order[0]] if series else None
+
+
+class PhotosPage(SeriesPage):
+    def __init__(self, context: Context) -> None:
+        examples = {
+            "Target": lambda: self.open_example(target_photos),
+            "Halftone": lambda: self.open_example(microscope_photos),
+        }
+        super().__init__(context, SERIES, _INVITATION, examples)
+        self._tried: tuple[object, ...] = ()
+        """The inputs of the last job, which is not started again by itself if it failed or was cancelled."""
+        self._pictured: Scan | None = None
+        self._patch = 0
+        self.content = row(self._inputs_panel(), self._photo_panel(), self._results_panel())
+        self.content.hide()
+        self.body.addWidget(self.content, 1)
+        self.images.chosen.connect(lambda: self._show_photo())
+        self.follow(self._show, *INPUT_KEYS, READINGS)
+        self.follow(self._show_sheet, SHEET, RUN, READINGS, PROFILE, INKS_FROM)
+
+    def _inputs_panel(self) -> QWidget:
+        self.grid_form = GridForm(lambda: self._edit("Find the grid", {GRID: None}))
+        self.grid_form.edited.connect(lambda grid: self._edit("Change the grid", {GRID: grid}, merge=True))
+        self.grid_form.refused.connect(self.banner.error)
+        self.reference, self.use_model = Choice(), QCheckBox("Use the profile's print model")
+        self.reference.setToolTip(
+            "What is taken not to change, so that exposure and colour cast can be corrected"
+        )
+        self.reference.chosen.connect(lambda name: self._edit("Choose the reference", {REFERENCE: name}))
+        self.use_model.setToolTip("Otherwise the inks' colours come from solids or dots in the first photo")
+        self.use_model.clicked.connect(
+            lambda on: self._edit("Choose the inks", {INKS_FROM: self.document[PROFILE] if on else None})
+        )
+        colour = Form("Colour", ("Correct on", self.reference), self.use_model)
+        return side_panel(self.images, self.grid_form, colour, width=276)
+
+    def _photo_panel(self) -> QWidget:
+        self.view, self.table = PhotoView(), Table("patch photos")
+        self.view.corners_moved.connect(self._move_grid)
+        self.view.patch_clicked.connect(self._choose_patch)
+        self.table.row_chosen.connect(self._choose_patch)
+        self.overlay = QSlider(Qt.Orientation.Horizontal, maximum=100, value=100, singleStep=10, pageStep=50)
+        self.overlay.setAccessibleName("Strength of the segmentation")
+        self.overlay.setFixedWidth(110)
+        self.overlay.valueChanged.connect(lambda: self._show_photo())
+        self.status = label(muted=True)
+        self.measure_button = button("Measure", self.measure)
+        self._overlay_row = row(label("Segmentation", wrap=False), self.overlay)
+        under = row(self.status, self.measure_button, self._overlay_row)
+        under.layout().setStretch(0, 1)  # type: ignore[union-attr]
+        above = column(self.view, under)
+        above.layout().setStretch(0, 1)  # type: ignore[union-attr]
+        split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        split.addWidget(above)
+        split.addWidget(self.table)
+        split.setSizes([440, 150])
+        return split
+
+    def _results_panel(self) -> QWidget:
+        self.plot, self.basis, self.chamber = Plot(), BasisNote(), ChamberForm("For fitting")
+        self.plot.setFixedHeight(190)
+        self.sheet_name = QLineEdit(placeholderText="such as R1-2")
+        self.sheet_name.editingFinished.connect(
+            lambda: self._edit_sheet("name", self.sheet_name.text().strip())
+        )
+        self.kind = Choice({"coverage": "Coverages", "lab": "Colours (Lab)"})
+        self.kind.chosen.connect(lambda kind: self._edit_sheet("kind", kind))
+        self.chamber.edited.connect(self._edit_sheet)
+        self.use_button = button(
+            "&Use in Fit", self.use_in_fit, "Make these readings the run that Fit works on", True
+        )
+        self.add_button = button(
+            "Add to Run", self.add_to_run, "Add this sheet to the run, and go on to the next"
+        )
+        self.save_button = button("Save Run Table…", self.ask_save)
+        for entry in (
+            ("Sheet", self.sheet_name),
+            ("Readings", self.kind),
+            row(self.use_button, self.add_button),
+            self.save_button,
+        ):
+            self.chamber.add(entry)
+        return side_panel(self.plot, self.chamber, self.basis, width=290)
+
+    def open_example(self, draw: Callable[[np.random.Generator], tuple[ImageSeries, Array]]) -> None:
+        self.run(
+            "Drawing an example",
+            lambda progress: draw(np.random.default_rng(0))[0],
+            lambda series: self.take(series, "Open an example", fresh=True),
+            "open",
+        )
+
+    def take(self, series: ImageSeries | None, label: str, fresh: bool) -> None:
+        values: dict[Key[Any], Any] = {SERIES: series}
+        if fresh:
+            values |= {REFERENCE: PAPER, SHEET: replace(self.document[SHEET], name="")}
+        before, now = _earliest(self.series), _earliest(series)
+        grid = self.document[GRID]
+        moved = now is not before and (grid is None or bool(grid.target_inks) or not any(grid.labels))
+        if fresh or moved:
+            values[GRID] = None
+        self._edit(label, values)
+        if not fresh and series and now is not before and not moved:
+            self.banner.warning(
+                "The earliest photo has changed. Check that the grid still lies on its patches."
+            )
+
+    def _edit(self, label: str, values: Mapping[Key[Any], Any], merge: bool = False) -> None:
+        self.banner.clear()
+        self._tried = ()
+        self.document.edit(label, {**values, READINGS: None}, merge)
+
+    def _edit_sheet(self, field: str, value: Any) -> None:
+        if value != getattr(self.document[SHEET], field):
+            self.document.set(
+                SHEET, replace(self.document[SHEET], **{field: value}), "Describe the sheet", True
+            )
+
+    def _move_grid(self, corners: Array) -> None:
+        if grid := self.document[GRID]:
+            self._edit("Move the grid", {GRID: replace(grid, corners=corners)})
+
+    def _choose_patch(self, patch: int) -> None:
+        self._patch = patch
+        self._show_photo(refill=False)
+
+    def _inputs(self) -> tuple[object, ...]:
+        return tuple(self.document[key] for key in INPUT_KEYS)
+
+    def _show(self) -> None:
+        series, grid = self.series, self.document[GRID]
+        self.empty.setVisible(series is None)
+        self.content.setVisible(series is not None)
+        self.images.set_series(series)
+        names = grid.names if grid else ()
+        self.reference.set_options(
+            {PAPER: "The paper", NONE: "Nothing", **{name: f"Patch {name}" for name in names}}
+        )
+        self.reference.set_value(self._reference())
+        if series is None or self.document[READINGS] is not None:
+            self.cancel("measure")
+            self._tried = ()
+        elif self._tried != self._inputs():
+            self.measure()
+        self._show_photo()
+
+    def _reference(self) -> str:
+        grid, reference = self.document[GRID], self.document[REFERENCE]
+        return reference if grid and reference in (NONE, *grid.names) else PAPER
+
+    def measure(self) -> None:
+        """Find the grid if there is none, and measure once every photo has a time."""
+        series, grid, profile = self.series, self.document[GRID], self.document[INKS_FROM]
+        scan, reference = _earliest(series), self._reference()
+        inputs = self._tried = self._inputs()
+        if series is None or scan is None:
+            return
+
+        def keep(key: Key[Any], value: object) -> None:
+            if inputs == self._inputs():
+                self.document.put({key.name: value})
+
+        def found(grid: PatchGrid | None) -> None:
+            keep(GRID, grid or _grid_to_drag(scan))
+            if grid is None:
+                self._tried = self._inputs()
+                self.banner.warning(
+                    f"No grid of patches was found in {scan.name}. Drag the four corners to the outer corners of "
+                    "the grid, and set its rows and columns."
+                )
+
+        if grid is None:
+            self.run(
+                "Finding the patches", lambda progress: locate_grid(scan), found, "measure", self._show_status
+            )
+        elif np.isnan(series.times).any():
+            self.cancel("measure")
+        else:
+            model = profile.print_model if profile else None
+            self.run(
+                "Measuring the patches",
+                lambda progress: measure_patches(series, grid, model, reference, progress),
+                lambda readings: keep(READINGS, readings),
+                "measure",
+                self._show_status,
+            )
+        self._show_status()
+
+    def _show_status(self) -> None:
+        series, grid, readings = self.series, self.document[GRID], self.document[READINGS]
+        busy = (id(self), "measure") in self.context.jobs.running
+        undated = series is not None and bool(np.isnan(series.times).any())
+        self.measure_button.setVisible(readings is None and not busy and not undated)
+        self._overlay_row.setVisible(bool(readings and readings.dot_maps))
+        if readings and grid:
+            dots = readings.methods.count("dots")
+            what = f"FadeLab's {grid.target_inks} target. " if grid.target_inks else ""
+            self.status.setText(
+                f"{what}Patches read from their dots: {dots}; from their colour: {len(grid) - dots}."
+            )
+        else:
+            self.status.setText(
+                "Type a time for each photo." if undated else "Measuring…" if busy else "Not measured."
+            )
+
+    def _show_photo(self, refill: bool = True) -> None:
+        series, grid, readings = self.series, self.document[GRID], self.document[READINGS]
+        self._show_status()
+        if series is None:
+            self._pictured = None
+            return
+        current = min(self.images.current, len(series) - 1)
+        scan, photo = series.scans[current], series.order.tolist().index(current)
+        self._patch = min(self._patch, len(grid) - 1) if grid else 0
+        self._show_picture(scan)
+        self.view.show_corners(grid.corners if grid and photo == 0 else None)
+        outlines = readings.outlines[photo] if readings else _outlines(grid if photo == 0 else None)
+        self.view.show_patches(outlines, grid.names if grid else (), self._patch)
+        self.grid_form.show_grid(grid, self._patch, readings.printed[self._patch] if readings else "")
+        self._show_readings(readings, photo, refill)
+
+    def _show_picture(self, scan: Scan) -> None:
+        def ready(rgb: Array) -> None:
+            self.view.show_rgb(rgb, (scan.width, scan.height))
+            self.view.set_title(scan.name)
+
+        if scan is not self._pictured:
+            self._pictured = scan
+            self.run("", lambda progress: shown(overview(scan)[0]), ready, "picture")
+
+    def _show_readings(self, readings: PatchReadings | None, photo: int, refill: bool) -> None:
+        self.plot.reset()
+        if readings is None:
+            self.plot.set_title("")
+            self.table.set_rows((), ())
+            self.view.show_dots((), 0)
+            self.basis.set_basis(None)
+            return
+        if refill:
+            fill_table(self.table, readings, photo)
+            self.table.inputs = self.series.sources if self.series else ()
+            self.view.show_dots(
+                [dots for dots in readings.dot_maps if dots.photo == photo], self.overlay.value() / 100
+            )
+            self.basis.set_basis(readings_basis(readings))
+        with QSignalBlocker(self.table):
+            if self.table.currentIndex().row() != self._patch:
+                self.table.selectRow(self._patch)
+        draw_curves(self.plot, readings, self._patch)
+
+    def _show_sheet(self) -> None:
+        sheet, profile, chosen = self.document[SHEET], self.document[PROFILE], self.document[INKS_FROM]
+        measured = self.document[READINGS] is not None
+        self.sheet_name.setText(sheet.name)
+        self.kind.set_value(sheet.kind)
+        self.chamber.show_values(sheet)
+        self.use_model.setChecked(chosen is not None)
+        self.use_model.setEnabled(bool(chosen or (profile and profile.print_model)))
+        for each in (self.use_button, self.add_button, self.save_button):
+            each.setEnabled(measured)
+
+    def _as_run(self, added: bool = False) -> Run | None:
+        readings, sheet, present = self.document[READINGS], self.document[SHEET], self.document[RUN]
+        if readings is None:
+            return None
+        try:
+            run = readings_run(readings, sheet.kind, sheet.name, sheet.temp_c, sheet.rh_pct, sheet.light_klux)
+            return joined(present, run) if added and present else run
+        except FadeLabError as error:
+            self.banner.error(str(error))
+            return None
+
+    def use_in_fit(self) -> None:
+        if run := self._as_run():
+            self.document.set(RUN, run, "Use the photos' readings")
+            self.context.window.show_workspace("fit").show_page("runs")  # type: ignore[attr-defined]
+
+    def add_to_run(self) -> None:
+        if not self.document[SHEET].name:
+            self.banner.error(
+                "Give this sheet a name, so that its patches are told from those of other sheets."
+            )
+            self.sheet_name.setFocus()
+        elif run := self._as_run(added=True):
+            self.document.set(RUN, run, "Add a sheet to the run")
+            self.banner.info(
+                f"The run now has {len(set(run.sample))} samples. Open the next sheet, or go to Fit."
+            )
+
+    def ask_save(self) -> None:
+        run, sources = self._as_run(), self.series.sources if self.series else ()
+        if run and (
+            path := dialogs.ask_save(self, "Save Run Table", f"{run.name}.xlsx", dialogs.TABLE_FILTER)
+        ):
+            save_in_background(self, path, lambda: write_run(run, path, sources))
+
+
+def _grid_to_drag(scan: Scan) -> PatchGrid:
+    grid = whole_frame(scan.pixels.shape, 2, 3)
+    return replace(grid, corners=0.7 * grid.corners + 0.3 * grid.corners.mean(axis=0))
+
+
+def _outlines(grid: PatchGrid | None) -> Array:
+    try:
+        return patch_outlines(grid) if grid else np.empty((0, 4, 2))
+    except FadeLabError:
+        return np.empty((0, 4, 2))
