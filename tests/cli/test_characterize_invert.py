@@ -58,7 +58,9 @@ def test_a_series_becomes_a_run_of_the_true_coverages(cli, tmp_path):
     assert run.values == pytest.approx(truth[:, [STATES.index(state) for state in run.columns]], abs=0.03)
     assert run.simulated and run.sigma is not None and set(run.light_klux) == {30}
     yellowed = cli("invert", SERIES, "--profile", "offset", "--no-paper", "--json").json["patches"]
-    assert np.mean([patch["inks"]["Y"] for patch in yellowed] - ink_coverages(truth)[:, 2]) > 0.002
+    last = np.flatnonzero(np.array(run.printed) == "Y")[-1]
+    allowed_for, ignored = run.values[last, run.columns.index("Y")], yellowed[last]["inks"]["Y"]
+    assert ignored - ink_coverages(truth)[last, 2] > 5 * abs(allowed_for - ink_coverages(truth)[last, 2])
 
 
 def test_unlisted_inks_are_found_from_the_first_reading(cli, tmp_path):

@@ -3,10 +3,10 @@
 import sys
 
 import numpy as np
-from fadelab.files.measurements import read_measurements
 from scipy.optimize import least_squares
 
 from fadelab.files.atomic import write_bytes
+from fadelab.files.measurements import read_measurements
 from fadelab.files.profile import profile_text
 from fadelab.model.print_model import Primary, PrintModel
 from fadelab.model.profile import Profile
