@@ -1,6 +1,7 @@
 """The workspaces. Each is imported on first use, so that the window can appear before the heavy libraries."""
 
 import importlib
+import pkgutil
 from collections.abc import Callable
 from pathlib import Path
 
@@ -27,10 +28,12 @@ def workspace_class(name: str) -> Callable[[Context], Workspace]:
 
 
 def import_all(progress: Progress = silent) -> None:
-    """This also registers every record type that a project may hold."""
+    """Every page, which also registers every key and record type that a project may hold."""
     for name in WORKSPACES:
-        progress(0.0)
-        workspace_class(name)
+        package = importlib.import_module(f"fadelab.gui.{name}")
+        for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
+            progress(0.0)
+            importlib.import_module(module.name)
 
 
 def workspace_for(path: Path) -> str | None:

@@ -1,5 +1,7 @@
 import io
 import json
+import subprocess
+import sys
 import zipfile
 from datetime import datetime
 
@@ -14,6 +16,7 @@ from fadelab.files import project
 from fadelab.files.profile import load_profile
 from fadelab.files.project import load_project, save_project
 from fadelab.model.scan import Scan
+from tests.support import ROOT
 
 LEAVES = (
     st.none()
@@ -112,3 +115,15 @@ def test_a_damaged_project_is_whole_or_refused(path, at, flip, cut):
     else:
         assert found["words"] == values["words"]
         assert np.array_equal(found["scan"].pixels, values["scan"].pixels)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it forks, and limits the size of files")
+def test_kills_and_a_full_disk_leave_the_last_file_whole(tmp_path):
+    program = (
+        "import sys, numpy, pathlib; from tests.validation.project_safety import *\n"
+        "folder = pathlib.Path(sys.argv[1]); print(fill_the_disk(folder))\n"
+        "print(kill_during_saves(folder / 'p.fadelab', 8, numpy.random.default_rng(0)))"
+    )
+    assert "Nothing was changed" in subprocess.check_output(
+        [sys.executable, "-c", program, tmp_path], cwd=ROOT, text=True
+    )

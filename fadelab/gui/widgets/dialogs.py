@@ -55,7 +55,7 @@ def ask_choice(parent: QWidget, question: str, *choices: str) -> str | None:
         QMessageBox.Icon.Question, "FadeLab", question, QMessageBox.StandardButton.Cancel, parent
     )
     box.setTextFormat(Qt.TextFormat.PlainText)
-    buttons = {box.addButton(choice, QMessageBox.ButtonRole.AcceptRole): choice for choice in choices}
+    buttons = {box.addButton(f"&{choice}", QMessageBox.ButtonRole.AcceptRole): choice for choice in choices}
     box.setDefaultButton(next(iter(buttons)))
     box.exec()
     answer = next((choice for button, choice in buttons.items() if button is box.clickedButton()), None)

@@ -1,0 +1,53 @@
+# PyInstaller's recipe for Linux and macOS. build_linux.py and build_macos.py run it.
+import re
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+
+from fadelab import __version__
+
+ASSETS = Path(SPECPATH).parent / "build" / "assets"
+UNUSED_MODULES = [
+    "tkinter", "sqlite3", "setuptools", "pip", "pytest", "IPython", "matplotlib", "OpenGL", "pyqtgraph.examples",
+    "pyqtgraph.opengl", "PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtSql",
+]
+UNUSED_FILES = re.compile(
+    r"colour/htmlcov|cv2/data/|Qt/translations|Qt6?(Quick|Qml|Pdf|VirtualKeyboard|EglFS|EglFs)|egldeviceintegrations"
+    r"|libqgtk3|libqpdf|libq(eglfs|linuxfb|minimalegl|vkkhrdisplay|vnc)|plugins/generic|/tests/"
+)
+
+analysis = Analysis(
+    [str(Path(SPECPATH) / "frozen_main.py")],
+    datas=[*collect_data_files("fadelab"), (str(ASSETS / "THIRD-PARTY-NOTICES.txt"), "fadelab/resources")],
+    hiddenimports=[*collect_submodules("fadelab"), *collect_submodules("imagecodecs")],
+    excludes=UNUSED_MODULES,
+    # numba needs the source of each kernel on disk to keep its compiled form.
+    module_collection_mode={"fadelab": "py"},
+)
+
+
+def wanted(entry):
+    name, source, _ = entry
+    # The desktop's own libraries (X11, GL, fonts, C++) must match its drivers, so the package depends on them.
+    # Those that Python's standard library links to differ between distributions, so they are bundled.
+    is_system = source.startswith(("/lib/", "/usr/lib/")) and sys.platform.startswith("linux")
+    of_python = re.match(r"lib(python|ffi|ssl|crypto|bz2|lzma|expat|uuid)|.*lib-dynload|.*cpython-", name)
+    return not UNUSED_FILES.search(name) and (not is_system or of_python)
+
+
+binaries = [entry for entry in analysis.binaries if wanted(entry)]
+datas = [entry for entry in analysis.datas if not UNUSED_FILES.search(entry[0])]
+program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="fadelab", console=sys.platform != "darwin")
+folder = COLLECT(program, binaries, datas, name="fadelab")
+
+if sys.platform == "darwin":
+    project_type = {"CFBundleTypeName": "FadeLab project", "CFBundleTypeExtensions": ["fadelab"], "CFBundleTypeRole": "Editor"}
+    BUNDLE(
+        folder,
+        name="FadeLab.app",
+        icon=str(ASSETS / "fadelab.icns"),
+        bundle_identifier="fadelab.FadeLab",
+        version=__version__,
+        info_plist={"CFBundleDocumentTypes": [project_type], "NSHighResolutionCapable": True},
+    )
