@@ -10,6 +10,7 @@ import imagecodecs
 import numpy as np
 
 from fadelab.model.arrays import Array
+from fadelab.model.print_model import PrintModel
 from fadelab.model.scan import CHANNELS, ColourSpace, Scan
 from fadelab.model.states import demichel
 from fadelab.optics.builtin_inks import builtin_print_model
@@ -58,11 +59,7 @@ def linear_rgb(scan: Scan, pixels: Array | None = None) -> Array:
         return (lab_to_xyz(lab) @ XYZ_TO_SRGB.T).astype(np.float32)
     if scan.space == "cmyk" and not scan.icc:
         model = builtin_print_model()
-        weights = paper_relative_weights(model.wavelengths_nm, model.reflectances()[-1])
-        rows = unit_values(values).reshape(-1, 4)
-        parts = np.array_split(rows, 1 + len(rows) // 65536)
-        colours = [reflectance(model, demichel(true_coverages(model, part))) @ weights for part in parts]
-        return np.concatenate(colours, dtype=np.float32).reshape(*values.shape[:-1], 3)
+        return coverage_colours(model, true_coverages(model, unit_values(values)))
     curves = None if scan.space == "cmyk" else _channel_curves(scan.icc, scan.space, values.dtype.name)
     if curves is None:
         assert scan.icc is not None
@@ -74,6 +71,16 @@ def linear_rgb(scan: Scan, pixels: Array | None = None) -> Array:
             else curves[values]
         )
     return np.sum([curves[k].take(values[..., k], axis=0) for k in range(len(curves))], axis=0)
+
+
+def coverage_colours(model: PrintModel, inks: Array) -> Array:
+    """float32 (..., 3): a fresh print of the ink coverages (..., 4), with its paper as white."""
+    weights = paper_relative_weights(model.wavelengths_nm, model.reflectances()[-1])
+    rows = inks.reshape(-1, 4)
+    colours = [
+        reflectance(model, demichel(part)) @ weights for part in np.array_split(rows, 1 + len(rows) // 32768)
+    ]
+    return np.concatenate(colours, dtype=np.float32).reshape(*inks.shape[:-1], 3)
 
 
 def _through_profile(values: Array, icc: bytes, space: str) -> Array:

@@ -16,8 +16,15 @@ from fadelab.model.scan import Scan
 from fadelab.model.states import HOLDS, INKS, demichel
 from fadelab.optics.appearance import SCREEN_BANDS, Appearance
 from fadelab.optics.builtin_inks import print_model_of
-from fadelab.optics.colorimetry import SRGB_TO_XYZ, XYZ_TO_SRGB, linear_to_lab, rgb_to_xyz_matrix, srgb_encode
-from fadelab.optics.icc import linear_rgb, unit_values
+from fadelab.optics.colorimetry import (
+    SRGB_TO_XYZ,
+    XYZ_TO_SRGB,
+    linear_to_lab,
+    rgb_to_xyz_matrix,
+    srgb_decode,
+    srgb_encode,
+)
+from fadelab.optics.icc import coverage_colours, linear_rgb, unit_values
 from fadelab.optics.neugebauer import true_coverages
 from fadelab.parallel import parallel_map
 
@@ -26,7 +33,6 @@ _NODES = 29
 _GRID_TO_SRGB = XYZ_TO_SRGB @ rgb_to_xyz_matrix([(0.708, 0.292), (0.170, 0.797), (0.131, 0.046)])
 """The grid is even in the square roots of linear Rec. 2020 RGB, which holds nearly all printable colours."""
 _SRGB_TO_GRID = np.linalg.inv(_GRID_TO_SRGB).astype(np.float32)
-_CHUNK = 32768
 
 
 def black_share(profile: Profile) -> float:
@@ -68,11 +74,9 @@ class Inking:
         self.separate(scan, scan.pixels[:1, :1])
 
     def _colour_of(self, inks: Array) -> Array:
-        look, rows = Appearance(self._profile), inks.reshape(-1, 4)
-        parts = [
-            look.to_linear(look.mix(demichel(part))) for part in np.array_split(rows, 1 + len(rows) // _CHUNK)
-        ]
-        return np.concatenate(parts, dtype=np.float32).reshape(*inks.shape[:-1], 3)
+        if self._profile.rendering == "naive":
+            return srgb_decode((1 - inks[..., :3]) * (1 - inks[..., 3:]))
+        return coverage_colours(self._model, inks)
 
 
 def _naive_inks(rgb: Array, black: float) -> Array:

@@ -66,7 +66,8 @@ def against_py_pde(profile):
     ours = best_time(lambda: plate.frame(hazards, AGE).states())
     our_error = np.abs(plate.frame(hazards, AGE).states()[:15] - truth).max()
     print(
-        f"py-pde, step {step:g}: {1e3 * theirs:.0f} ms, error {error:.1e}; FadeLab {1e3 * ours:.1f} ms, error {our_error:.1e}"
+        f"py-pde, step {step:g}: {1e3 * theirs:.0f} ms, error {error:.1e}; "
+        f"FadeLab {1e3 * ours:.1f} ms, error {our_error:.1e}"
     )
     print(f"  {theirs / ours:.0f}× faster than py-pde (target 20)")
 

@@ -1,4 +1,7 @@
-"""Playback, stalls and memory in the real window: `xvfb-run -s "-screen 0 1920x1080x24" python -m tests.benchmarks.window`."""
+"""Playback, stalls and memory in the real window.
+
+xvfb-run -s "-screen 0 1920x1080x24" python -m tests.benchmarks.window
+"""
 
 import os
 import tempfile

@@ -184,9 +184,8 @@ class RandomUser:
 
     def use(self, widget):
         pick = self.random
-        self.recent.append(
-            f"{type(widget).__name__} {widget.text() if isinstance(widget, Q.QAbstractButton) else widget.accessibleName()}"
-        )
+        name = widget.text() if isinstance(widget, Q.QAbstractButton) else widget.accessibleName()
+        self.recent.append(f"{type(widget).__name__} {name}")
         if isinstance(widget, Q.QAbstractButton):
             if menu := getattr(widget, "menu", lambda: None)():
                 self.trigger(menu)
