@@ -48,12 +48,7 @@ def run(args: argparse.Namespace) -> Outcome:
     if comparison:
         data["comparison"] = [_life_data(other, unit) for other in comparison.lives]
         lines += ["", _text(life_tables.comparison_table(comparison, args.unit))]
-        warnings += [
-            f"{other.question.exposure.name}: {warning}"
-            for other in comparison.lives
-            for warning in other.basis.warnings
-            if warning not in life.basis.warnings
-        ]
+        warnings += comparison.further_warnings
     if budget:
         data["budget"] = _budget_data(budget, unit)
         lines += [
@@ -63,7 +58,7 @@ def run(args: argparse.Namespace) -> Outcome:
         ]
         lines.append(_text(life_tables.budget_table(budget)))
         warnings += [f"Budget: {warning}" for warning in budget.basis.warnings if warning not in warnings]
-    return Outcome(data, "\n".join([*lines, *(f"Saved {path}" for path in written), ""]), warnings)
+    return Outcome(data, "\n".join([*lines, *(f"Saved {path}" for path in written)]), warnings)
 
 
 def _check_outputs(args: argparse.Namespace, inputs: list[str]) -> None:

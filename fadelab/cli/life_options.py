@@ -8,6 +8,7 @@ from fadelab.cli.options import add_profile, add_scenario, chosen_profile, chose
 from fadelab.cli.read_options import chosen_reading
 from fadelab.errors import InputError
 from fadelab.files.endpoints import load_endpoints
+from fadelab.files.read_options import ReadOptions
 from fadelab.files.scenario import load_scenario
 from fadelab.lifetime import stand_in
 from fadelab.lifetime.budget import BudgetTerms
@@ -107,7 +108,9 @@ def chosen_question(args: argparse.Namespace) -> LifeQuestion:
     profile = _profile(args)
     endpoints, conditions = _endpoints(args, profile), chosen_scenario(args, profile)
     if args.lamp:
-        lamp = load_lamp(args.lamp, args.uv_filter, args.test_light or "filtered")
+        reading = chosen_reading(args)
+        text = ReadOptions(encoding=reading.encoding, decimal=reading.decimal)
+        lamp = load_lamp(args.lamp, args.uv_filter, args.test_light or "filtered", text)
         conditions = with_lamp(conditions or MUSEUM, lamp)
     elif args.uv_filter or args.test_light:
         raise InputError("--uv-filter and --test-light describe a lamp's effect; give --lamp too")

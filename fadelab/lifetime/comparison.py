@@ -12,7 +12,7 @@ from fadelab.lifetime.expected import total_use
 from fadelab.lifetime.gauge import Gauge, moments
 from fadelab.lifetime.question import LifeQuestion
 from fadelab.model.arrays import Array
-from fadelab.model.scenario import Conditions
+from fadelab.model.scenario import Conditions, as_exposure
 from fadelab.model.units import convert_time
 from fadelab.progress import Progress, part, silent
 
@@ -29,6 +29,17 @@ class Comparison:
     picture_time: float
     pictures: tuple[Array, ...]
 
+    @property
+    def further_warnings(self) -> list[str]:
+        """What the other scenarios add to the warnings of the first, each with its scenario's name."""
+        first = self.lives[0].basis.warnings
+        return [
+            f"{life.question.exposure.name}: {warning}"
+            for life in self.lives[1:]
+            for warning in life.basis.warnings
+            if warning not in first
+        ]
+
 
 def compare(
     question: LifeQuestion,
@@ -36,7 +47,10 @@ def compare(
     picture_years: float | None = None,
     progress: Progress = silent,
 ) -> Comparison:
-    """Without `picture_years`, the pictures are at a round time near twice the shortest life."""
+    """Without `picture_years`, the pictures are at a round time near twice the shortest life.
+
+    It is one print, so the past of the first scenario also goes to those that have none of their own.
+    """
     if not 0 < len(scenarios) <= MOST_SCENARIOS:
         raise InputError(f"{len(scenarios)} scenarios are chosen; compare 1 to {MOST_SCENARIOS} at a time")
     if not question.follows_scenario:
@@ -44,6 +58,8 @@ def compare(
             f"the profile {question.profile.name!r} has no stress law, so it cannot tell scenarios apart. "
             "Give the light level of its test, or use another profile."
         )
+    if past := as_exposure(scenarios[0]).prior:
+        scenarios = [replace(e, prior=e.prior or past) for e in map(as_exposure, scenarios)]
     step, unit = 0.8 / len(scenarios), question.profile.time_unit
     lives = [
         estimate_life(

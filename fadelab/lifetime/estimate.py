@@ -198,6 +198,8 @@ def _coverage_warnings(question: LifeQuestion, gauge: Gauge, expected: Expected)
         found.append(
             f"No ink covers more than {TRACE_COVERAGE * 100 * bool(question.scan):g} %, so ink loss does not apply."
         )
+    if question.scan and question.scan.space != "cmyk" and profile.basis == "measured":
+        found.append("The picture's inks are estimated from its colours.")
     if endpoints.stain_delta_e and not profile.paper:
         found.append("The profile does not describe the paper, so paper stain cannot be predicted.")
     if endpoints.blur_um and not profile.diffusion:
@@ -223,13 +225,17 @@ def _scatter_warnings(
 ) -> list[str]:
     found = []
     course = float(question.from_today(expected.life))
-    if spread[OVERALL].p50 < 0.8 * course:
+    if not 0.8 * course <= spread[OVERALL].p50 <= 1.25 * course:
         when = (
             f"after {everyday_time(question.hours(course))}" if course < math.inf else "only past the horizon"
         )
         found.append(
-            "The scatter of the test, carried over this long a time, shortens the answer: "
+            "The scatter of the test, carried over this long a time, moves the answer: "
             f"without it the endpoint comes {when}."
+        )
+    elif _WIDE_RATIO * spread[OVERALL].p05 < min(spread[OVERALL].p95, question.horizon):
+        found.append(
+            "The scatter of the test grows with time, and carried this far it is probably overstated."
         )
     if interval is None:
         if question.profile.basis == "measured":

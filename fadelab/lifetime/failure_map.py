@@ -19,7 +19,7 @@ from fadelab.progress import Progress, silent
 
 MAP_PIXELS = 2_100_000
 _SHADES = ("#5c0a2a", "#a3142c", "#d9402a", "#f37d33", "#fbb457", "#fddf8e", "#fff8cf")
-_NEVER = "#cfdbe6"
+_ALREADY, _NEVER = "#1d0512", "#cfdbe6"
 _ROUND_STEPS = (
     np.arange(1, 10, 0.1),
     np.arange(1, 10, 0.2),
@@ -127,7 +127,10 @@ def map_picture(question: LifeQuestion, found: FailureMap) -> MapPicture:
     words = [*(f"{span} {UNIT_WORDS[unit]}" for span in words), f"not within {question.horizon_words}"]
     shades = np.linspace(0, len(_SHADES) - 1, len(edges) + 1).round().astype(int)
     colours = [*(_SHADES[shade] for shade in shades), _NEVER]
-    band = np.searchsorted(np.r_[edges / per_unit, np.inf].astype(np.float32), found.times, side="right")
+    colours, words = [_ALREADY, *colours], ["already", *words]
+    band = np.searchsorted(
+        np.r_[1e-30, edges / per_unit, np.inf].astype(np.float32), found.times, side="right"
+    )
     shares = np.bincount(band.ravel(), minlength=len(colours)) / band.size
     table = np.array([list(bytes.fromhex(colour[1:])) for colour in colours], np.uint8)
     legend = tuple(

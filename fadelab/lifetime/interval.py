@@ -12,6 +12,7 @@ from fadelab.model.arrays import Array
 from fadelab.model.parameters import covariance_root, parameter, perturbed, with_parameters
 from fadelab.model.profile import Profile
 from fadelab.progress import Progress, silent
+from fadelab.simulation.variance import sole_test_light
 
 _UNUSABLE_RATIO = 1000.0
 DRAWS = 140
@@ -50,7 +51,9 @@ def life_interval(
             progress((done + k) / (rank + DRAWS))
             try:
                 with np.errstate(over="ignore"):
-                    found.append(life_of(_within_bounds(perturbed(profile, step))))
+                    found.append(
+                        life_of(_straightened(_within_bounds(perturbed(profile, step)), profile, step))
+                    )
             except InputError:  # the rates overflow
                 found.append(0.0)
         return np.array(found)
@@ -80,3 +83,23 @@ def _within_bounds(profile: Profile) -> Profile:
             if not bounds[0] <= value <= bounds[1]:
                 held[name] = min(max(value, bounds[0]), bounds[1])
     return with_parameters(profile, held) if held else profile
+
+
+def _straightened(moved: Profile, profile: Profile, step: Array) -> Profile:
+    """For a test at one light level: the draw with ln H = γ · ln(rate · t) moved along a straight line.
+
+    That is what the test measured. A line in γ and ln(rate) bends far from it when γ is poorly known.
+    """
+    known, klux = profile.uncertainty, sole_test_light(profile)
+    if known is None or klux is None:
+        return moved
+    change = dict(zip(known.parameters, step, strict=True))
+    duration = (profile.tested and profile.tested.duration) or 1.0
+    rates = {}
+    for law, drawn in zip(profile.laws, moved.laws, strict=True):
+        name = f"{law.address}.light"
+        if law.light and name in known.log_scale:
+            log_u = math.log(law.light * klux**law.light_exponent * duration)
+            log_hazard = law.gamma * (log_u + change[name]) + log_u * change.get(f"{law.address}.gamma", 0.0)
+            rates[name] = law.light * np.exp(log_hazard / drawn.gamma - log_u)
+    return with_parameters(moved, rates)

@@ -29,8 +29,8 @@ class Timeline:
         spreads = np.zeros(len(at_end), bool)
         spreads[np.setdiff1d(hazards.state_law, hazards.edge_law)] = True
         # Diffusion has other units than fading, so it gets a small fixed part, enough to be seen on its own.
-        scale = 0.02 * at_end[~spreads].sum() / max(at_end[spreads].sum(), 1e-300) or 1.0
-        weights = np.where(spreads & (at_end > 0), scale, 1.0)
+        fading, spreading = at_end[~spreads].sum(), at_end[spreads].sum()
+        weights = np.where(spreads, 0.02 * fading / spreading if fading and spreading else 1.0, 1.0)
         if (total := at_end @ weights) > 0:
             self._totals = running @ weights / total
         else:

@@ -18,6 +18,8 @@ def time_words(question: LifeQuestion, time: float) -> str:
 def span_words(question: LifeQuestion, low: float, high: float) -> str:
     """Such as `12 to 15 years`."""
     first, last = time_words(question, low) if low else "now", time_words(question, high)
+    if not high:
+        return "reached already"
     if first == last:
         return first
     number, _, unit = first.partition(" ")
@@ -104,7 +106,7 @@ def uncertainty_lines(life: Life) -> list[tuple[str, str]]:
 
 def weeks_words(allowance: Allowance) -> str:
     if allowance.weeks >= WEEKS_A_YEAR:
-        return "all year"
+        return "display all year"
     if 0 < allowance.weeks < 1:
         return f"{format_number(7 * allowance.weeks, 2)} days a year"
     return f"{format_number(allowance.weeks)} weeks a year" if allowance.weeks else "no display"
@@ -121,13 +123,17 @@ def budget_answer(budget: Budget) -> str:
     goal = f"for {terms.years:g} years"
 
     def choices(allowance: Allowance) -> str:
+        dose = "" if allowance.weeks >= WEEKS_A_YEAR else f"{dose_words(allowance.dose_mlxh_a_year)} a year: "
         return (
-            f"{dose_words(allowance.dose_mlxh_a_year)} a year: {weeks_words(allowance)} at {budget.display.lux:g} lx, "
+            f"{dose}{weeks_words(allowance)} at {budget.display.lux:g} lx, "
             f"or {terms.weeks:g} weeks a year at {lux_words(allowance)}"
         )
 
     if budget.allowed.weeks:
-        return f"To stay within the endpoint {goal}, allow {choices(budget.allowed)}."
+        words = f"To stay within the endpoint {goal}, allow {choices(budget.allowed)}."
+        if budget.cautious and budget.cautious.weeks < 0.95 * budget.allowed.weeks:
+            words += f" At the cautious end of the interval, {weeks_words(budget.cautious)}."
+        return words
     words = (
         f"No display keeps within the endpoint {goal}: even in storage it is reached after "
         f"{time_words(question, budget.storage_life)}."

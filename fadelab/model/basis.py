@@ -30,7 +30,7 @@ def assess(profile: Profile, conditions: Conditions | None, time: float = 0.0) -
     if conditions is not None:
         exposure = as_exposure(conditions)
         if profile.stress_laws:
-            beyond += _outside_tested(profile, exposure.since_new) + _unsafe_laws(profile, exposure)
+            beyond += _unsafe_laws(profile, exposure) + _outside_tested(profile, exposure.since_new)
             notes += exposure.assumptions
             if exposure.lamp and exposure.lamp.assumption:
                 notes.append(exposure.lamp.assumption)
@@ -60,7 +60,7 @@ def assess(profile: Profile, conditions: Conditions | None, time: float = 0.0) -
 def _outside_tested(profile: Profile, exposure: Exposure) -> list[str]:
     used = exposure.hours > 0
     lit = exposure.light_klux[used & (exposure.light_klux > 0)]
-    found = []
+    found, unrecorded = [], []
     for field, word, unit, values in (
         ("temp_c", "temperature", "°C", exposure.temp_c[used]),
         ("rh_pct", "humidity", "% RH", exposure.rh_pct[used]),
@@ -68,8 +68,7 @@ def _outside_tested(profile: Profile, exposure: Exposure) -> list[str]:
     ):
         tested = getattr(profile.tested, field, None)
         if tested is None:
-            if profile.basis == "measured":
-                found.append(f"The test did not record the {word}, so its effect is unknown.")
+            unrecorded.append(word)
             continue
         low, high = tested
         span = f"the tested {low:g} {unit}" if low == high else f"the tested {low:g} to {high:g} {unit}"
@@ -81,6 +80,9 @@ def _outside_tested(profile: Profile, exposure: Exposure) -> list[str]:
             else:
                 gap = f"{format_number(max(value / limit, limit / value))} times " if value * limit else ""
             found.append(f"The {word}, {value:.3g} {unit}, is {gap}{side} {span}.")
+    if unrecorded and profile.basis == "measured" and (profile.tested or not profile.assumptions):
+        effect = "its effect is" if len(unrecorded) == 1 else "their effects are"
+        found.append(f"The test did not record the {' or the '.join(unrecorded)}, so {effect} unknown.")
     return found
 
 

@@ -27,6 +27,8 @@ def cumulative_hazard(u: Array, v: Array, gamma: Array) -> Array:
 class Hazards:
     """Times are in the profile's unit, and hazards count from time zero, after any prior exposure.
 
+    A profile without a stress law ignores the conditions, and so the prior exposure too.
+
     Rates are integrated spell by spell; the conditions are never averaged. Laws with equal figures are
     evaluated once. `edge_law` and `state_law` say which of those distinct laws each edge and state follows.
     """
@@ -47,7 +49,7 @@ class Hazards:
         self._laws = [law for _, law in distinct.values()]
         self.gamma = np.array([law.gamma for law in self._laws])
         self._totals = self._integrate(self.exposure)
-        prior = self.exposure.prior
+        prior = self.exposure.prior if profile.stress_laws else None
         self._start = self._integrate(prior)[-1] if prior else np.zeros((2, len(self._laws)))
         self._spent = cumulative_hazard(self._start[0], self._start[1], self.gamma)
 

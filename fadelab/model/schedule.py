@@ -40,12 +40,13 @@ def schedule(name: str, stages: Sequence[Stage], lamp: Lamp | None = None) -> Ex
     parts.append(
         f"{'then ' if once else ''}repeating {_listed(rotation)}" if rotation else "the last stage goes on"
     )
+    summary = "; ".join(parts)
     return replace(
         _in_turn(name, once + rotation),
         repeat_from=len(once) if rotation else len(once) - 1,
         lamp=lamp,
         prior=_in_turn("Past", past) if past else None,
-        description="; ".join(parts),
+        description=summary[0].upper() + summary[1:],
         stages=tuple(stages),
     )
 

@@ -25,6 +25,7 @@ from fadelab.model.hazards import Hazards, cumulative_hazard
 from fadelab.model.parameters import covariance_root, perturbed
 from fadelab.model.profile import Profile
 from fadelab.model.states import EDGE_SOURCE, HOLDS, STATES
+from fadelab.model.units import HOURS
 from fadelab.progress import Progress, part, silent
 from fadelab.simulation.kinetics import graded_mesh, predict_states, restarts_matter, transfer
 from fadelab.simulation.lattice import is_slanted, stencil
@@ -94,6 +95,25 @@ def noise_mesh(hazards: Hazards, times: Array, density: float = 160, spreads: bo
     return np.union1d(graded_mesh(hazards, times, density, spreads), even)
 
 
+def sole_test_light(profile: Profile) -> float | None:
+    """The level in klx, for a profile that was tested at one only and puts all fading down to light."""
+    low, high = (profile.tested and profile.tested.light_klux) or (0.0, 0.0)
+    by_light = all(law.light is not None and not law.dark for law in profile.fading)
+    return high if 0 < low == high and by_light else None
+
+
+def noise_steps(hazards: Hazards, mesh: Array) -> Array:
+    """The time in which noise arises in each step: the step itself, as a rule.
+
+    A test at one light level, carried to another by its dose, scatters as it did at that dose.
+    """
+    if (klux := sole_test_light(hazards.profile)) is None:
+        return np.diff(mesh)
+    exposure, hours = hazards.exposure, HOURS[hazards.profile.time_unit]
+    dose = exposure.total_at(exposure.running_totals(exposure.damaging_klux), mesh * hours)
+    return np.maximum(np.diff(dose), 0) / (klux * hours)
+
+
 def noise_memory(hazards: Hazards, mesh: Array, rows: Array) -> Array:
     """(rows, steps, 16): ∫ exp(−2·K(τ, t)) dτ over each step of the mesh, as seen at t = mesh[row]."""
     if restarts_matter(hazards):
@@ -107,7 +127,7 @@ def noise_memory(hazards: Hazards, mesh: Array, rows: Array) -> Array:
     decay = 2 * by_law @ edges_of_state
     mean = np.exp(-decay[:, 1:]) * special.exprel(np.minimum(np.diff(decay, axis=1), 0))
     past = np.arange(len(mesh) - 1) < rows[:, None]
-    return mean * (past * np.diff(mesh))[..., None]
+    return mean * (past * noise_steps(hazards, mesh))[..., None]
 
 
 def sample_inks(
@@ -122,7 +142,7 @@ def sample_inks(
         noise = rng.standard_normal((count, len(mesh) - 1)) @ np.ascontiguousarray(weights[..., state]).T
         for ink in np.flatnonzero(HOLDS[state]):
             paths[..., ink] += noise
-    return paths, strength @ HOLDS * np.diff(mesh)[:, None]
+    return paths, strength @ HOLDS * noise_steps(hazards, mesh)[:, None]
 
 
 def region_bands(

@@ -36,9 +36,7 @@ def use_chart(life: Life, course: Course) -> Chart:
         for name, used in zip(course.criteria, course.used.T, strict=True)
     )
     rules = {"rules_y": ((100, "endpoint"),), "rules_x": _life_rule(life, scale)}
-    return Chart(
-        _axis(scale), "Share of the endpoint (%)", series, "Approach to the endpoints", False, **rules
-    )
+    return Chart(_axis(scale), "Share of the endpoint (%)", series, "Endpoints", False, **rules)
 
 
 def ink_charts(life: Life, course: Course) -> list[Chart]:

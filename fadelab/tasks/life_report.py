@@ -44,13 +44,13 @@ def write_report(
     pdf = Pdf("Life of a print", wording.subject_words(question), life.basis.kind)
     pdf.callout(wording.labelled_answer(life))
     pdf.facts([*wording.uncertainty_lines(life), *life_tables.facts(question)[1:]])
-    _now_and_later(pdf, life, part(progress, 0, 0.3))
-    if question.scan:
-        _map(pdf, question, part(progress, 0.3, 0.6))
     pdf.heading("What this rests on")
     pdf.bullets(
         life.basis.warnings or ["The conditions and the time lie within those of the profile's test."]
     )
+    _now_and_later(pdf, life, part(progress, 0, 0.3))
+    if question.scan:
+        _map(pdf, question, part(progress, 0.3, 0.6))
     _table(pdf, "Life under each endpoint", life_tables.life_table(life))
     _curves(pdf, life, part(progress, 0.6, 0.9))
     if question.follows_scenario and question.exposure.stages:
@@ -142,10 +142,7 @@ def _comparison(pdf: Pdf, comparison: Comparison, life: Life) -> None:
     for first in range(0, len(shown), across):
         pdf.images(shown[first : first + across], 45 if life.question.scan else 18)
     pdf.charts(life_charts.comparison_chart(comparison), height_mm=55)
-    further = {
-        w: None for other in comparison.lives for w in other.basis.warnings if w not in life.basis.warnings
-    }
-    pdf.bullets(further)
+    pdf.bullets(comparison.further_warnings)
 
 
 def _sources(question: LifeQuestion) -> list[tuple[str, str]]:
@@ -166,7 +163,9 @@ def _sources(question: LifeQuestion) -> list[tuple[str, str]]:
         ]
     if tested := profile.tested:
         spans = ((tested.temp_c, "°C"), (tested.rh_pct, "% RH"), (tested.light_klux, "klx"))
-        parts = [f"{span[0]:g} to {span[1]:g} {unit}" for span, unit in spans if span]
+        parts = [
+            f"{' to '.join(f'{end:g}' for end in sorted(set(span)))} {unit}" for span, unit in spans if span
+        ]
         parts += [f"for {format_time(tested.duration, profile.time_unit)}"] if tested.duration else []
         found.append(("Tested at", ", ".join(parts)))
     model = print_model_of(profile)

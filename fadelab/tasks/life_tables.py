@@ -155,13 +155,10 @@ def comparison_table(comparison: Comparison, unit: str | None = None) -> ResultT
         ]
         for life in lives
     ]
-    interval = ["95 % from", "to"] if known else []
+    interval = ["95 % from", "95 % to"] if known else []
     notes = [f"{name}: {text}" for name, text in facts(first) if name != "Conditions"]
     notes += [life.question.exposure.describe() for life in lives]
-    notes += [
-        *dict.fromkeys(warning for life in lives for warning in life.basis.warnings),
-        f"FadeLab {__version__}",
-    ]
+    notes += [*lives[0].basis.warnings, *comparison.further_warnings, f"FadeLab {__version__}"]
     return ResultTable(
         ["Scenario", "Dose (Mlx·h)", f"Life ({scale.words})", *interval, "Limit", "Basis"], rows, notes
     )

@@ -6,6 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialog
 
 from fadelab.files.endpoints import load_endpoints
+from fadelab.files.project import load_project, save_project
 from fadelab.gui.document import CONDITIONS, PROFILE, SCAN
 from fadelab.gui.life import keys
 from fadelab.model.evidence import Uncertainty
@@ -153,29 +154,33 @@ def test_scenarios_are_compared_and_reported(driver, page, tmp_path):
     assert all(words in text for words in ("Scenarios compared", "Wilhelm", "Exhibition budget", "10 years"))
 
 
-def test_no_life_is_shown_for_a_hopeless_fit_or_without_an_image(driver, page):
+def test_no_life_is_shown_for_a_hopeless_fit(driver, page):
     known = Uncertainty(parameters=["*.M.light"], log_scale=["*.M.light"], covariance=[[90.0]])
     driver.document.set(PROFILE, magenta({"uncertainty": known}, light=1.0), "")
     driver.settle()
     assert "too uncertain" in page.banner.text()
     assert page.life is None
     assert not page.report_button.isEnabled()
-    driver.document.edit("", {SCAN: None, PROFILE: magenta(light=LOSS_HAZARD)})
+    driver.document.history.undo()
     driver.settle()
-    assert page.empty.isVisible()
     assert not page.banner.text()
+    assert page.life.median == pytest.approx(10, rel=1e-3)
+
+
+def test_without_an_image_one_colour_can_be_asked_about(driver):
+    driver.document.edit("", {PROFILE: magenta(light=LOSS_HAZARD), CONDITIONS: GALLERY})
+    page = driver.open("life")
+    assert page.empty.isVisible()
     page.empty.buttons[-1].click()
     driver.settle()
     assert page.life.median == pytest.approx(10, rel=1e-3)
 
 
 def test_what_life_keeps_survives_a_project(driver, page, tmp_path):
-    from fadelab.files.project import read_project, write_project
-
     driver.drop(RESOURCES / "examples" / "rotation.toml")
     kept = {key.name: driver.document[key] for key in (CONDITIONS, keys.ENDPOINTS, keys.BUDGET, keys.REGION)}
-    write_project(tmp_path / "a.fadelab", kept)
-    read = read_project(tmp_path / "a.fadelab")
+    save_project(kept, tmp_path / "a.fadelab")
+    read = load_project(tmp_path / "a.fadelab")
     conditions = read.pop(CONDITIONS.name)
     assert conditions.stages == kept.pop(CONDITIONS.name).stages
     assert np.sum(conditions.prior.hours) == pytest.approx(5 * 8766)

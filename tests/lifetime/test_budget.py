@@ -8,7 +8,8 @@ from fadelab.lifetime.comparison import compare
 from fadelab.lifetime.endpoints import VISIBLE_CHANGE
 from fadelab.lifetime.question import LifeQuestion
 from fadelab.lifetime.stand_in import from_blue_wool
-from fadelab.model.scenario import SCENARIOS, Scenario
+from fadelab.model.scenario import SCENARIOS, Scenario, Stage
+from fadelab.model.schedule import schedule
 from tests.lifetime.cases import LOSS_HAZARD, magenta
 
 SOLID = (0, 1, 0, 0)
@@ -53,3 +54,9 @@ def test_compared_scenarios_keep_their_order():
     assert np.interp(exact, comparison.times, comparison.used[0]) == pytest.approx(1, abs=0.01)
     green = [int(picture[0, 0, 1]) for picture in comparison.pictures]
     assert green[2] < green[0] < green[1]
+
+
+def test_the_prints_past_counts_in_every_compared_scenario():
+    history = schedule("Tour", [Stage(GALLERY, 5 * 8766, "past"), Stage(GALLERY, 100)])
+    comparison = compare(LifeQuestion(magenta(light=1.0), SOLID), [history, GALLERY], 10)
+    assert [life.median for life in comparison.lives] == pytest.approx([LOSS_HAZARD * 60 - 5] * 2, rel=1e-4)

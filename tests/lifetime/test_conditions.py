@@ -55,6 +55,13 @@ def test_past_exposure_shortens_the_life_that_is_left():
     assert life_under(after(4), slowing, count_past=False).median == pytest.approx(exact, rel=1e-5)
 
 
+def test_a_profile_without_a_stress_law_ignores_the_past_too():
+    history = schedule("", [Stage(LIT, 40 * YEAR, "past"), Stage(LIT, YEAR)])
+    assert life_under(history, magenta(theta=LOSS_HAZARD / 100, gamma=2.0)).median == pytest.approx(
+        10, rel=1e-5
+    )
+
+
 @given(
     st.lists(st.tuples(st.floats(0.1, 1e4), st.sampled_from([0, 50, 900])), min_size=1, max_size=5),
     st.floats(0, 1),

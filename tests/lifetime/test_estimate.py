@@ -15,6 +15,7 @@ from fadelab.lifetime.question import LifeQuestion
 from fadelab.lifetime.stand_in import from_blue_wool, from_dose
 from fadelab.model import evidence
 from fadelab.model.evidence import Uncertainty
+from fadelab.model.parameters import with_chamber_light
 from fadelab.model.profile import Diffusion, Fading, Paper, Profile
 from fadelab.model.scenario import MUSEUM, Scenario
 from fadelab.model.states import demichel
@@ -122,6 +123,15 @@ def test_the_interval_follows_a_change_of_the_limiting_ink():
     ends = [brentq(lambda z, p=p: 1 - stats.norm.sf(z) ** 2 - p, -5, 5) for p in (0.025, 0.975)]
     exact = LOSS_HAZARD / 0.02 * np.exp(0.3 * np.array(ends))
     assert life_of(profile, (0, 1, 1, 0)).interval == pytest.approx(exact, rel=0.08)
+
+
+def test_a_test_carried_over_by_its_dose_keeps_its_scatter_and_interval():
+    covariance = [[0.3**2, -0.018], [-0.018, 0.07**2]]
+    known = Uncertainty(parameters=["*.M.theta", "*.M.gamma"], log_scale=["*.M.theta"], covariance=covariance)
+    profile = magenta({"eta": 0.002, "uncertainty": known}, theta=0.1, gamma=0.3)
+    own, carried = life_of(profile), life_of(with_chamber_light(profile, 1.0), SOLID, Scenario("G", 500, 24))
+    assert carried.overall.quantiles == pytest.approx(2 * np.array(own.overall.quantiles), rel=1e-3)
+    assert carried.interval == pytest.approx(2 * np.array(own.interval), rel=0.1)
 
 
 def test_a_hopeless_fit_gives_no_life():

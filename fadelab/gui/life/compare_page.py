@@ -6,6 +6,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QListWidget,
     QListWidgetItem,
+    QPlainTextEdit,
     QSizePolicy,
     QTabWidget,
     QWidget,
@@ -65,6 +66,8 @@ class ComparePage(AnsweringPage):
         self.choices.setMinimumHeight(60)
         views.addTab(self.plot, "Curves")
         views.addTab(self.table, "Table")
+        self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        views.addTab(self.notes, "What They Rest On")
         views.setCornerWidget(button("Export Table…", self.table.ask_export))
         side = column(
             label("Compare with", bold=True),
@@ -94,6 +97,7 @@ class ComparePage(AnsweringPage):
         self.comparison = None
         self.plot.reset()
         self._caption.clear()
+        self.notes.clear()
         fill_table(self.table, None)
         for picture in self.pictures:
             picture.item.clear()
@@ -129,6 +133,9 @@ class ComparePage(AnsweringPage):
         basis = " and ".join(sorted({life.basis.kind for life in comparison.lives}))
         lives = " · ".join(wording.time_words(question, life.median) for life in comparison.lives)
         after = wording.time_words(question, comparison.picture_time)
+        self.notes.setPlainText(
+            "\n".join([*comparison.lives[0].basis.warnings, *comparison.further_warnings])
+        )
         self._caption.setText(f"After {after} ({basis}). Lives, from the left: {lives}")
         draw_chart(self.plot, comparison_chart(comparison), basis)
         fill_table(self.table, comparison_table(comparison), question)

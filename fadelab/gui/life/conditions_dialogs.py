@@ -13,6 +13,7 @@ from fadelab.gui.life.dialog import LifeDialog
 from fadelab.gui.life.keys import ENDPOINTS
 from fadelab.gui.widgets import dialogs
 from fadelab.gui.widgets.controls import Choice, Form, button, label, row, spin
+from fadelab.gui.widgets.file_preview import without_flags
 from fadelab.gui.workspace import Workspace
 from fadelab.lifetime import stand_in
 from fadelab.lifetime.endpoints import VISIBLE_CHANGE
@@ -93,8 +94,8 @@ class LampDialog(LifeDialog):
         self.result_words.setText(lamp.assumption if lamp else "A lux counts as a lux of the test's light.")
 
     def _failed(self, message: str) -> None:
-        self._problem = message
-        self.refuse(message)
+        self._problem = without_flags(message)
+        self.refuse(self._problem)
 
     def apply(self) -> None:
         if self._problem:

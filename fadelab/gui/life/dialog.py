@@ -8,6 +8,12 @@ from fadelab.gui.widgets.controls import label
 from fadelab.gui.workspace import Workspace
 
 
+def sentence(message: str) -> str:
+    """With a capital, unless it starts with a file's name."""
+    first = message.split(" ", 1)[0]
+    return message[:1].upper() + message[1:] if first.isalpha() else message
+
+
 class LifeDialog(QDialog):
     """Does not block. OK calls `apply`, and the dialog stays open, with the message, if that is refused.
 
@@ -47,4 +53,4 @@ class LifeDialog(QDialog):
             super().accept()
 
     def refuse(self, message: str) -> None:
-        self.page.banner.error(message[:1].upper() + message[1:])
+        self.page.banner.error(sentence(message))

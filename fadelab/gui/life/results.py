@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy
 
 from fadelab.files.pdf_chart import INK_COLOURS, Chart
 from fadelab.gui.document import Key
+from fadelab.gui.life.dialog import sentence
 from fadelab.gui.life.keys import QUESTION_KEYS, current_question
 from fadelab.gui.theme import FOREGROUND
 from fadelab.gui.widgets.controls import button, column
@@ -65,7 +66,7 @@ class AnsweringPage(Workspace):
         def failed(message: str) -> None:
             nonlocal settled
             settled = True
-            self.banner.warning(message[:1].upper() + message[1:])
+            self.banner.warning(sentence(message))
             self._refusal = self.banner.text()
             self.unanswered(refused=True)
 

@@ -34,7 +34,9 @@ from fadelab.simulation.sample_print import sample_print
 from fadelab.tasks import life_charts
 from fadelab.tasks.life_report import write_report
 
-_CURVES = "Bands hold 95 %. Scatter is how like prints differ by chance; the rates are as sure as the test made them."
+_CURVES = (
+    "Bands hold 95 %. Scatter is how like prints differ by chance; the band of the rates is the fit's own."
+)
 _CHANCE = (
     "From the scatter between prints. Lines give the chance of being past the endpoint; for one colour, dots give "
     "the chance of having touched it, from simulated prints."
@@ -61,7 +63,7 @@ class LifeWorkspace(AnsweringPage):
         )
         self.curves_page = ChartsPage([chart_plot() for _ in range(3)], _CURVES)
         self.chance_page = ChartsPage([chart_plot() for _ in range(2)], _CHANCE, _NO_CHANCE)
-        self.tables_page, self.tabs = TablesPage(), QTabWidget()
+        self.tables_page, self.tabs = TablesPage(), QTabWidget(documentMode=True)
         pages = {
             "&Map": self.map_page,
             "C&urves": self.curves_page,
