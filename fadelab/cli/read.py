@@ -174,7 +174,7 @@ def _image(path: Path) -> Outcome:
 
     scan = read_image(path)
     bits = 8 * scan.pixels.itemsize
-    data = {"kind": "image", **_given(scan, "width", "height", "space", "has_alpha"), "bits": bits}
+    data = {"kind": "image", **_given(scan, "width", "height", "space"), "bits": bits}
     data |= {"um_per_px": scan.um_per_px, "has_icc_profile": scan.icc is not None}
     facts = [
         ("Size", f"{scan.width:,} × {scan.height:,} pixels"),

@@ -13,6 +13,7 @@ from fadelab.files.number_text import is_blank, written
 from fadelab.files.read_options import AmbiguousError
 from fadelab.files.text import folded, shown
 from fadelab.model.arrays import Array
+from fadelab.progress import Progress, silent
 
 EPOCH = datetime(1970, 1, 1)
 _DAY_S = 86400
@@ -46,8 +47,6 @@ class Moments(NamedTuple):
 
     clock_s: Array
     offset_s: Array
-    order: str
-    """The order of day, month and year, if the dates are written in figures that could have another."""
 
 
 def stamp(cell: str) -> Stamp | None:
@@ -121,10 +120,14 @@ def serial_seconds(cell: str) -> float | None:
     return value / 1000 if 6e11 <= value <= 4e12 else None
 
 
-def read_moments(cells: Sequence[str], place: Callable[[int], str], order: str | None = None) -> Moments:
+def read_moments(
+    cells: Sequence[str], place: Callable[[int], str], order: str | None = None, progress: Progress = silent
+) -> Moments:
     """One order of day and month must fit the whole column. If two do and they differ, the user is asked."""
     stamps: dict[int, Stamp] = {}
     for row, cell in enumerate(cells):
+        if row % 1024 == 0:
+            progress(row / len(cells))
         if is_blank(cell):
             continue
         found = _iso(cell) or stamp(cell)
@@ -139,7 +142,7 @@ def read_moments(cells: Sequence[str], place: Callable[[int], str], order: str |
     rows = list(stamps)
     clock_s[rows] = [s.days.get("", s.days.get(chosen, 0)) * _DAY_S + s.seconds for s in stamps.values()]
     offset_s[rows] = [s.offset_s or 0.0 for s in stamps.values()]
-    return Moments(clock_s, offset_s, chosen)
+    return Moments(clock_s, offset_s)
 
 
 def _iso(cell: str) -> Stamp | None:

@@ -9,9 +9,11 @@ from pathlib import Path
 from fadelab.errors import InputError
 from fadelab.files.dates import stamp
 from fadelab.files.number_text import written
+from fadelab.progress import Progress, silent
 
 MOST_CELLS = 20_000_000
 MOST_COLUMNS = 20_000
+MOST_ROWS = 2_000_000
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 _SAMPLE_LINES = 24
 
@@ -41,10 +43,10 @@ def value_kind(cell: str) -> str:
 
 
 def check_size(path: Path, rows: int, columns: int) -> None:
-    if rows * columns > MOST_CELLS or columns > MOST_COLUMNS:
+    if rows * columns > MOST_CELLS or columns > MOST_COLUMNS or rows > MOST_ROWS:
         raise InputError(
-            f"{path} has {rows:,} rows of up to {columns:,} cells; the limits are {MOST_CELLS:,} cells and "
-            f"{MOST_COLUMNS:,} columns. Split it, or remove what is not needed."
+            f"{path} has {rows:,} rows of up to {columns:,} cells; the limits are {MOST_CELLS:,} cells, "
+            f"{MOST_ROWS:,} rows and {MOST_COLUMNS:,} columns. Split it, or remove what is not needed."
         )
 
 
@@ -59,7 +61,8 @@ def unquoted(cell: str) -> str:
     return cell[quotes:-quotes].strip() if quotes else cell
 
 
-def split_text(text: str, path: Path) -> Grid:
+def split_text(text: str, path: Path, progress: Progress = silent) -> Grid:
+    check_size(path, text.count("\n"), 1)
     lines = ["" if line.startswith("```") else line for line in text.split("\n")]
     filled = [k for k, line in enumerate(lines) if line.strip()]
     separator = None
@@ -78,6 +81,8 @@ def split_text(text: str, path: Path) -> Grid:
     line = 1
     try:
         for cells in reader:
+            if line % 1024 == 0:
+                progress(line / len(lines))
             if reader.line_num > line:
                 cells = _joined_lines(cells, separator)
             cells = [unquoted(cell) for cell in cells]

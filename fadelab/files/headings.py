@@ -1,6 +1,7 @@
 """What a heading means, in the spellings that people and instruments use. Each function gives a role, or None."""
 
 import re
+from collections.abc import Sequence
 
 from fadelab.files.text import folded, key
 from fadelab.model.states import INKS
@@ -12,6 +13,10 @@ _BAND = re.compile(
     r"|sc[ie]|m[0-3](?![0-9])|[rwxλ]|[ %(\[@:=.-])*"
     r"(?P<nm>[0-9]{3,4}(?:[.,][0-9]+)?)"
     r"(?:nm|reflectance|refl|pct|sc[ie]|m[0-3]|r|[ %()\[\]/-])*"
+)
+_BAND_NUMBER = re.compile(r"(?<![0-9])[0-9]{3,4}(?:[.,][0-9]+)?(?![0-9])")
+_NOT_REFLECTANCE = re.compile(
+    r"abs|k ?/? ?s|dens|trans|sigma|\b(sd|std|a|t|d|od|time|hours?|h)(?![a-z])|[0-9]h"
 )
 _TIME_UNITS = {
     "s": "s|secs?|seconds?",
@@ -63,6 +68,25 @@ def band(heading: str) -> float | None:
     return wavelength if SHORTEST_NM <= wavelength <= LONGEST_NM else None
 
 
+def number_as_band(heading: str) -> float | None:
+    """The wavelength in a heading of any wording, if it has just one number that could be one."""
+    numbers = [float(number.replace(",", ".")) for number in _BAND_NUMBER.findall(heading[:200])]
+    inside = [number for number in numbers if SHORTEST_NM <= number <= LONGEST_NM]
+    return inside[0] if len(inside) == 1 else None
+
+
+def band_series(headings: Sequence[str]) -> list[int]:
+    """The columns whose headings, in a wording not otherwise known, differ only in numbers across the visible."""
+    groups: dict[str, dict[int, float]] = {}
+    for column, heading in enumerate(headings):
+        if (nm := number_as_band(heading)) and not _NOT_REFLECTANCE.search(folded(heading)):
+            groups.setdefault(_BAND_NUMBER.sub("", heading), {})[column] = nm
+    for group in groups.values():
+        if len(group) >= 6 and min(group.values()) <= 450 and max(group.values()) >= 650:
+            return list(group)
+    return []
+
+
 def time_unit(word: str) -> str | None:
     return next((unit for unit, words in _TIME_UNITS.items() if re.fullmatch(words, word)), None)
 
@@ -88,9 +112,7 @@ def temperature_role(heading: str) -> str | None:
     named = re.search(rf"{stem}(?:deg)?[cfk]?(?![a-z])|^t ?(?:deg)? ?[(\[]?[cfk][)\]]?$", text)
     for letter, word in (("c", "celsius|centigrade"), ("f", "fahrenheit"), ("k", "kelvin")):
         marked = rf"(?:°|\bdeg(?:rees?)?\.?) ?{letter}\b|{word}"
-        bare = (
-            rf"(?:{stem}|^t) ?(?:deg)?[,/]? ?{letter}\b|[(\[][?*o\ufffd]?{letter}[)\]]|[?*\ufffd]{letter}\b"
-        )
+        bare = rf"(?:{stem}|^t) ?(?:deg)?[,/]? ?{letter}\b|[(\[][?*o¡ø\ufffd]?{letter}[)\]]|[?*¡ø\ufffd]{letter}\b"
         if re.search(marked, text) or (named and re.search(bare, text)):
             return f"temp_{letter}"
     return "temp" if named else None
@@ -157,7 +179,7 @@ def state(heading: str) -> str | None:
     name = re.sub(r"^(coverage|cov|state|area)|(coverage|pct|percent|fraction)$", "", key(heading))
     letters = _INK_WORDS.get(name, name.upper())
     ordered = "".join(ink for ink in INKS if ink in letters)
-    if "*" in heading or not letters:
+    if re.search(r"[*°º℃Δδ]", heading) or not letters:
         return None
     return "W" if letters == "W" else ordered if len(ordered) == len(letters) else None
 

@@ -7,11 +7,12 @@ from typing import Literal
 from fadelab.errors import InputError
 from fadelab.files.atomic import check_input
 from fadelab.files.logger import is_logger
-from fadelab.files.microfading import is_microfading
+from fadelab.files.logger_roles import logger_roles
+from fadelab.files.microfading import file_with_doses, is_microfading
 from fadelab.files.read_options import AUTOMATIC, ReadOptions
 from fadelab.files.roles import assign_roles, family, is_reading
-from fadelab.files.series import no_readings
 from fadelab.files.table import Table, read_tables
+from fadelab.files.text import listed
 from fadelab.files.toml import read_toml
 
 FileKind = Literal["measurements", "run", "logger", "microfading", "profile", "scenario", "image"]
@@ -24,6 +25,8 @@ _PROFILE_KEYS = {"fading", "diffusion", "time_unit", "print_model", "clock"}
 
 def identify(path: Path, options: ReadOptions = AUTOMATIC) -> FileKind:
     """By its contents. This reads the whole of a table, so it is not for the window's thread."""
+    if (main := file_with_doses(path)) and main.is_file():
+        return "microfading"
     return plain_kind(path) or table_kind(read_tables(path, options))[0]
 
 
@@ -47,7 +50,13 @@ def table_kind(tables: list[Table]) -> tuple[FileKind, Table]:
     for table in tables:
         if kind := _kind(table):
             return kind, table
-    raise no_readings(tables[0])
+    table = tables[0]
+    raise InputError(
+        f"{table.where}: its columns, {listed([table.label(k) for k in range(len(table.headings))])}, are not "
+        "those of measurements (such as nm400, L* or density), a run table (time_h and readings), a climate log "
+        "(dates, with temperature, humidity or light) or a microfading run (dose_mlxh and dE00). Rename them, or "
+        "say what they hold (--column)."
+    )
 
 
 def _kind(table: Table) -> FileKind | None:
@@ -60,14 +69,18 @@ def _kind(table: Table) -> FileKind | None:
     if is_microfading(table):
         return "microfading"
     families = set(map(family, roles))
+    has_colour = any(is_reading(role) and not role.startswith("coverage") for role in roles)
+    has_values = any(role == "response" or is_reading(role) for role in roles)
+    if not has_colour and is_logger(table):
+        date = logger_roles(table).index("date")
+        has_times = any(family(role) == "time" for column, role in enumerate(roles) if column != date)
+        if not (has_values and (has_times or table.find("sample", "specimen") is not None)):
+            return "logger"
     is_timed = "time" in families or {"dose", "light"} <= families
-    if any(map(is_reading, roles)):
-        has_colour = any(is_reading(role) and not role.startswith("coverage") for role in roles)
-        return "run" if (is_timed and "spectrum" not in roles) or not has_colour else "measurements"
-    if is_timed and "response" in roles and ("sample" in roles or "date" not in roles):
-        return "run"
-    if "date" in roles and (is_logger(table) or "sample" not in roles):
-        return "logger"
+    if has_colour:
+        return "run" if is_timed and "spectrum" not in roles else "measurements"
     if any(role.startswith("nominal") for role in roles):
         return "measurements"
-    return "run" if "response" in roles and {"date", "sample"} <= set(roles) else None
+    if any(map(is_reading, roles)) or (has_values and (is_timed or {"date", "sample"} <= families)):
+        return "run"
+    return "logger" if "date" in roles else None

@@ -1,5 +1,6 @@
 """Exports of climate loggers: a date and time, with temperature, humidity or light, for one room or many."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -107,7 +108,7 @@ def rooms_of(tables: list[Table], progress: Progress = silent) -> list[Room]:
     rooms: dict[str, Room] = {}
     for k, table in enumerate(tables):
         progress(k / len(tables))
-        for room in _rooms_in(table):
+        for room in _rooms_in(table, part(progress, k / len(tables), (k + 1) / len(tables))):
             if room.name in rooms and _clash(rooms[room.name], room):
                 room = replace(room, name=f"{room.name} {table.path.stem}".strip())
             rooms[room.name] = _joined(rooms[room.name], room) if room.name in rooms else room
@@ -143,7 +144,7 @@ def _joined(one: Room, other: Room) -> Room:
     return Room(one.name, clock_s, offset_s, values, (*one.tables, *other.tables))
 
 
-def _rooms_in(table: Table) -> list[Room]:
+def _rooms_in(table: Table, progress: Progress) -> list[Room]:
     roles = logger_roles(table)
     headings = listed([heading for heading in table.headings if heading])
     if "date" not in roles:
@@ -156,7 +157,7 @@ def _rooms_in(table: Table) -> list[Room]:
             "and its unit in the headings, or say what they hold (--column)."
         )
     date = roles.index("date")
-    moments = table.moments(date, roles.index("clock") if "clock" in roles else None, only=read)
+    moments = table.moments(date, roles.index("clock") if "clock" in roles else None, read, progress)
     if (undated := read & np.isnan(moments.clock_s)).any():
         first = table.line(int(np.argmax(undated)))
         if undated.sum() > read.sum() / 2:
@@ -188,28 +189,23 @@ def _channels(table: Table, roles: list[str]) -> dict[str, Array]:
     kinds = [quantity_of(role) for _, role, _ in series]
     several = any(kinds.count(kind) > 1 for kind in kinds)
     channels: dict[str, Array] = {}
-    sources: dict[tuple[str, int], str] = {}
+    seen: Counter[tuple[str, str]] = Counter()
+    shared: dict[int, Array] = {}
     for column, role, values in series:
         role = with_unit(table, column, role, values)
-        quantity = quantity_of(role) or ""
-        name, k = (
-            room_in_heading(table, column) if several and roles[column] != "value" else "",
-            QUANTITIES.index(quantity),
-        )
-        if sources.get((name, k)) == role and roles[column] != "value":  # another sensor, not another unit
-            name = f"{name} column {column + 1}".strip()
-        sources.setdefault((name, k), role)
+        values, k = _converted(table, column, role, values), QUANTITIES.index(quantity_of(role) or "")
+        name = room_in_heading(table, column) if several and roles[column] != "value" else ""
+        if several and not name and kinds.count(QUANTITIES[k]) == 1:  # a lone sensor serves all the rooms
+            shared[k] = values
+            continue
+        seen[name, role] += 1
+        if seen[name, role] > 1:  # in the same unit it is another sensor; in another, the same one
+            name = f"{name} sensor {seen[name, role]}".strip()
         slot = channels.setdefault(name, np.full((len(table), len(QUANTITIES)), np.nan))[:, k]
-        np.copyto(slot, _converted(table, column, role, values), where=np.isnan(slot))
-    if "" in channels and len(channels) > 1:  # a lone sensor, such as one for light, serves all the others
-        lone = channels[""]
-        for k in range(len(QUANTITIES)):
-            if kinds.count(QUANTITIES[k]) == 1 and np.isfinite(lone[:, k]).any():
-                shared = lone[:, k].copy()
-                for values in channels.values():
-                    values[:, k] = shared
-        if all(kinds.count(q) == 1 or np.isnan(lone[:, k]).all() for k, q in enumerate(QUANTITIES)):
-            del channels[""]
+        np.copyto(slot, values, where=np.isnan(slot))
+    for channel in channels.values():
+        for k, values in shared.items():
+            channel[:, k] = values
     return channels
 
 
@@ -252,9 +248,10 @@ def _rows_by_room(table: Table, roles: list[str]) -> dict[str, Array]:
     for n, column in enumerate(sorted(ranks, key=lambda k: ranks[k] or 0)):
         if n and ranks[column] == ROOM_KEYS.index("serial") and len(set(names)) > 1:
             continue  # a room stays the same room when its logger is replaced
-        longer = [
-            f"{name}, {cell}".strip(", ") for name, cell in zip(names, table.texts(column), strict=True)
-        ]
+        cells = table.texts(column)
+        for row in range(1, len(cells)):  # some loggers name themselves on the first row only
+            cells[row] = cells[row] or cells[row - 1]
+        longer = [f"{name}, {cell}".strip(", ") for name, cell in zip(names, cells, strict=True)]
         if n == 0 or len(set(longer)) > len(set(names)):
             names = longer
     rows: dict[str, list[int]] = {}

@@ -103,12 +103,13 @@ def _suggested(table: Table, column: int) -> str:
             return "date"
         labels = r"parameter|measure(ment)?(type)?|quantity|variable|metric|property|type|units?|uom"
         return "quantity" if re.fullmatch(labels, key(heading)) else "ignore"
-    if is_dated and serial_seconds(table.sample(column)[0]):
+    has_unit = headings.time_role(heading) not in (None, "time")
+    if is_dated and not has_unit and all(map(serial_seconds, table.sample(column))):
         return "date"
     if key(heading) in ("value", "reading", "measurement", "result", "wert"):
         return "value"
-    if key(heading) == "t":
-        return "temp"
+    if key(heading) in ("t", "c", "f") and "%" not in heading:
+        return climate_role(f"temp {heading}") or "temp"
     own = f"{heading} {table.unit(column)}".strip()
     role = climate_role(own) or (
         climate_role(f"{' '.join(table.above[column])} {own}") if _is_bare(own) else None
@@ -147,7 +148,9 @@ def with_unit(table: Table, column: int, role: str, values: Array) -> str:
 
 def room_in_heading(table: Table, column: int) -> str:
     """What is left of a heading, or of the cells above it, without its quantity and unit."""
-    for text in (table.headings[column], *reversed(table.above[column])):
+    # A name over several columns stands above the first of them.
+    over = next((cells for cells in reversed(table.above[: column + 1]) if cells), ())
+    for text in (table.headings[column], *reversed(over)):
         rest = _QUANTITY_WORDS.sub(" ", text)
         if name := " ".join(re.sub(r"[(\[][\s,]*[)\]]|_", " ", rest).split()).strip(" ,:;-/"):
             return name

@@ -43,16 +43,19 @@ def is_microfading(table: Table) -> bool:
     return "dose" in families and ("L*" in roles or "band" in roles)
 
 
+def file_with_doses(path: Path) -> Path | None:
+    """For Fotonowy's file of spectra, the name of the run's main file."""
+    stem = path.stem.removesuffix(SPECTRA_SUFFIX)
+    return path.with_stem(stem) if stem and stem != path.stem else None
+
+
 def read_microfading(path: Path | str, options: ReadOptions = AUTOMATIC) -> MicrofadingRun:
     """Given Fotonowy's file of spectra, this reads the file beside it, which has the doses."""
     path = Path(path)
-    if path.stem.endswith(SPECTRA_SUFFIX) and path.stem != SPECTRA_SUFFIX:
-        main = path.with_stem(path.stem.removesuffix(SPECTRA_SUFFIX))
-        if path.is_file() and not main.is_file():
-            raise InputError(
-                f"{path} holds spectra but no doses; put {main.name} beside it, or open that file"
-            )
-        path = main if main.is_file() else path
+    if (main := file_with_doses(path)) and main.is_file():
+        path = main
+    elif main and path.is_file():
+        raise InputError(f"{path} holds spectra but no doses; put {main.name} beside it, or open that file")
     return microfading_from(read_table(path, options, is_microfading))
 
 

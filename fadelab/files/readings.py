@@ -13,7 +13,7 @@ from fadelab.files.quantities import refuse_rows
 from fadelab.files.roles import DENSITY_ROLES, assign_roles, family
 from fadelab.files.spectra import Spectra, as_reflectance, find_spectra
 from fadelab.files.table import Table
-from fadelab.files.text import key, listed, shown
+from fadelab.files.text import folded, key, listed, shown
 from fadelab.model.arrays import Array
 from fadelab.model.scenario import LIMITS
 from fadelab.model.states import INK_NAMES, STATES, state_name
@@ -115,10 +115,10 @@ def _whole_numbers(cells: list[str]) -> list[str]:
 
 
 def _printed(cell: str) -> str | None:
-    letters = cell.lower()
+    letters = folded(cell)
     for ink, name in INK_NAMES.items():
         letters = letters.replace(name.lower(), ink)
-    letters = re.sub(r"paper|white|none|unprinted", "W", re.sub(r"[\s,;+/&]", "", letters))
+    letters = re.sub(r"paper|white|none|unprinted", "W", re.sub(r"[\s,.;+/&]", "", letters))
     try:
         return state_name(letters) if letters else ""
     except InputError:
@@ -163,8 +163,8 @@ def _add_sigma(readings: Readings, name: str, columns: list[int], divisor: float
         for k, role in enumerate(readings.roles)
         if role == "sigma"
     }
-    found = [sigmas[name] for column in columns if (name := key(table.headings[column])) in sigmas]
-    if len(found) == len(columns) and len(readings) == len(table):
+    found = [sigmas[own] for column in columns if (own := key(table.headings[column])) in sigmas]
+    if len(found) == len(columns):
         for column in found:
             refuse_rows(
                 table, column, table.numbers(column) < 0, "is negative, which an uncertainty cannot be."
@@ -244,7 +244,8 @@ def _add_spectra(readings: Readings, spectra: Spectra, complete: bool) -> None:
         fields["condition"] = texts(conditions)
         fields.pop("lab", None)
     if "spectrum" not in readings.roles:
-        _add_sigma(readings, "reflectance", list(spectra.columns[0]), 1.0)
+        if len(readings) == len(table):
+            _add_sigma(readings, "reflectance", list(spectra.columns[0]), spectra.divisor)
     elif not readings.named:
         fields["column"] = columns
         _name_by_headings(readings, [_spectrum_name(table, column) for column in columns])

@@ -95,6 +95,9 @@ def assign_roles(table: Table) -> list[str]:
     chosen = chosen_roles(table, ROLES)
     roles = [chosen.get(column) or _suggested(table, column) for column in range(len(table.headings))]
     guessed = [column for column in range(len(roles)) if column not in chosen]
+    if "band" not in roles:
+        for column in set(headings.band_series(table.headings)) - set(chosen):
+            roles[column] = "band"
     _drop_strays(table, roles, guessed)
     _find_spectra_in_columns(table, roles, guessed)
     _tell_inks_from_coverages(table, roles, guessed)
@@ -133,6 +136,8 @@ def _suggested(table: Table, column: int) -> str:
         return "date" if kind == "text" or serial_seconds(table.sample(column)[0]) else "ignore"
     unit = table.unit(column)
     role = _quantity(heading) or (unit and _quantity(f"{heading} {unit}"))
+    if not role and len(key(stem := re.sub(r"[(\[][^(\[]*$", "", heading))) > 2:  # a remark in brackets
+        role = _quantity(stem)
     if role in ("time", "temp", "light") and unit:
         role = _quantity(f"{role} {unit}") or role
     if kind == "number":

@@ -27,11 +27,11 @@ class Spectra:
     values: Array
     rows: Array
     columns: Array
+    divisor: float = 1.0
 
     def bands(self, which: Array) -> "Spectra":
-        return Spectra(
-            self.wavelengths_nm[which], *(a[:, which] for a in (self.values, self.rows, self.columns))
-        )
+        values, rows, columns = (array[:, which] for array in (self.values, self.rows, self.columns))
+        return Spectra(self.wavelengths_nm[which], values, rows, columns, self.divisor)
 
 
 def find_spectra(table: Table, roles: list[str]) -> Spectra | None:
@@ -55,12 +55,14 @@ def _along_rows(table: Table, columns: list[int]) -> Spectra:
     """If each row holds a spectrum for SCI and another for SCE, the second ones follow all the first."""
     sets: dict[str, list[int]] = {}
     for column in columns:
-        if headings.band(table.headings[column]) is None:
+        if headings.number_as_band(table.headings[column]) is None:
             raise InputError(
                 f"{table.where}: the heading of {table.label(column)} needs a wavelength, like nm400"
             )
         sets.setdefault(headings.condition_in(table.headings[column]), []).append(column)
-    wavelengths = [[headings.band(table.headings[column]) for column in group] for group in sets.values()]
+    wavelengths = [
+        [headings.number_as_band(table.headings[column]) for column in group] for group in sets.values()
+    ]
     if any(bands != wavelengths[0] for bands in wavelengths):
         raise InputError(f"{table.where}: the SCI and SCE columns have different wavelengths; keep one set")
     values = np.vstack([np.column_stack([table.numbers(c) for c in group]) for group in sets.values()])
@@ -106,16 +108,17 @@ def as_reflectance(table: Table, spectra: Spectra) -> Spectra:
             f"{table.where} has readings at fewer than three wavelengths from 400 to 700 nm; export whole spectra"
         )
     percent = _is_percent(table, spectra, np.nanmax(spectra.values[:, judged], axis=1, initial=0.0))
-    values = spectra.values / 100 if percent else spectra.values
+    divisor = 100.0 if percent else 1.0
+    values = spectra.values / divisor
     for k, band in np.argwhere(((values > BRIGHTEST) | (values < _MOST_NEGATIVE)) & judged)[:1]:
         raise InputError(
             f"{table.place(spectra.rows[k, band], spectra.columns[k, band])}: {spectra.values[k, band]:g} is not a "
-            f"reflectance from 0 to {100 if percent else 1}, as the others are. Correct it, or choose the scale "
+            f"reflectance from 0 to {divisor:g}, as the others are. Correct it, or choose the scale "
             "(--scale percent or fraction)."
         )
     if negative := int(np.sum(values < 0)):
         table.warn(f"{negative:,} reflectance(s) below 0, which is noise, were set to 0.")
-    return Spectra(spectra.wavelengths_nm, np.maximum(values, 0), spectra.rows, spectra.columns)
+    return Spectra(spectra.wavelengths_nm, np.maximum(values, 0), spectra.rows, spectra.columns, divisor)
 
 
 def _measured_bands(table: Table, spectra: Spectra) -> Spectra:

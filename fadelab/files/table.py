@@ -19,7 +19,7 @@ from fadelab.files.read_options import AUTOMATIC, AmbiguousError, Paths, ReadOpt
 from fadelab.files.table_layout import Layout, find_layout
 from fadelab.files.text import decode, key, listed, shown
 from fadelab.model.arrays import Array
-from fadelab.progress import Progress, silent
+from fadelab.progress import Progress, part, silent
 
 LIMIT_MB = 100
 LARGEST_NUMBER = 1e100
@@ -143,7 +143,9 @@ class Table:
             )
         return np.array([parsed.get(cell, np.nan) for cell in cells])
 
-    def moments(self, column: int, clock: int | None = None, only: Array | None = None) -> Moments:
+    def moments(
+        self, column: int, clock: int | None = None, only: Array | None = None, progress: Progress = silent
+    ) -> Moments:
         """The dates in a column, with the times of day from another if they are apart.
 
         Rows outside the mask `only`, such as a logger's events, count as blank.
@@ -160,7 +162,7 @@ class Table:
         stated = re.search(r"\b(dd?\W?mm?\W?yy|mm?\W?dd?\W?yy|yy\W?mm\W?dd)", self.headings[column].lower())
         if stated and not order:
             order = "dmy" if stated[0][0] == "d" else "mdy" if stated[0][0] == "m" else "ymd"
-        return read_moments(cells, lambda row: self.place(row, column), order)
+        return read_moments(cells, lambda row: self.place(row, column), order, progress)
 
     @cached_property
     def _mark(self) -> str | None:
@@ -228,10 +230,13 @@ def _plain_numbers(cells: list[str]) -> Array | None:
 
 
 def read_table(
-    path: Path | str, options: ReadOptions = AUTOMATIC, suits: Callable[[Table], bool] | None = None
+    path: Path | str,
+    options: ReadOptions = AUTOMATIC,
+    suits: Callable[[Table], bool] | None = None,
+    progress: Progress = silent,
 ) -> Table:
     """The table in a file. Of a workbook's sheets: the one asked for, else the first that `suits`."""
-    tables = read_tables(Path(path), options)
+    tables = read_tables(Path(path), options, progress)
     if len(tables) == 1:
         return tables[0]
     suitable = []
@@ -252,7 +257,7 @@ def read_each(
     files, tables, cells = path_list(paths), [], 0
     for k, path in enumerate(files):
         progress(k / len(files))
-        tables.append(read_table(path, options, suits))
+        tables.append(read_table(path, options, suits, part(progress, k / len(files), (k + 1) / len(files))))
         cells += len(tables[-1]) * len(tables[-1].headings)
         if cells > MOST_CELLS:
             raise InputError(f"the files up to {path} hold over {MOST_CELLS:,} cells; load fewer at a time")
@@ -263,9 +268,9 @@ def read_each(
     return tables
 
 
-def read_tables(path: Path, options: ReadOptions = AUTOMATIC) -> list[Table]:
+def read_tables(path: Path, options: ReadOptions = AUTOMATIC, progress: Progress = silent) -> list[Table]:
     """The file's one table, or those of a workbook's sheets. Never empty."""
-    grids = _grids(path, options)
+    grids = _grids(path, options, progress)
     names = tuple(grid.sheet for grid in grids if grid.sheet)
     notes = [grid for grid in grids if key(grid.sheet) in _NOTE_SHEETS and len(grids) > 1]
     if options.sheet and names:
@@ -293,7 +298,7 @@ def read_tables(path: Path, options: ReadOptions = AUTOMATIC) -> list[Table]:
     return tables
 
 
-def _grids(path: Path, options: ReadOptions) -> list[Grid]:
+def _grids(path: Path, options: ReadOptions, progress: Progress) -> list[Grid]:
     content = read_bytes(path, LIMIT_MB)
     if workbook.is_workbook(content):
         return workbook.read_sheets(content, path)
@@ -306,6 +311,6 @@ def _grids(path: Path, options: ReadOptions) -> list[Grid]:
     elif cgats.is_cgats(text):
         grid = cgats.read_cgats(text, path)
     else:
-        grid = split_text(text, path)
+        grid = split_text(text, path, progress)
     grid.warnings += notes
     return [grid]

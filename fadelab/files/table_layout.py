@@ -13,6 +13,7 @@ _SAMPLE_COLUMNS = 60
 _UNIT_CELL = re.compile(
     rf"[(\[].*[)\]]|{UNIT}|[cfk]|-|[dmy/.-]{{6,10}}.*|hh:mm.*|.*lxh|.*/c?m.h?", re.IGNORECASE
 )
+_SPOILED = re.compile(r"[+-]?inf(inity)?|([<>~]|about |ca\.? |approx\.? )? ?[0-9]*[.,][0-9].*", re.IGNORECASE)
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|moyenne|median|min|minimum|max|maximum"
     r"|sd|std\.? ?(dev)?\.?|stdev|standard deviation|count)\s*:?",
@@ -38,12 +39,13 @@ def find_layout(grid: Grid) -> Layout | None:
     values in them, and the headings are the fullest row of words in the block above.
     """
     rows = grid.rows
-    kinds = _column_kinds(rows)
+    kinds = _column_kinds(grid)
     if not kinds:
         return None
     start = _first_reading(rows, kinds)
     if start is None:
         return None
+    start = _with_damaged(rows, start, kinds)
     block = _heading_block(grid, start, kinds)
     if not block:
         width = max(len(row) for row in rows[start:])
@@ -51,9 +53,11 @@ def find_layout(grid: Grid) -> Layout | None:
         title, headings, above = rows[:start], [""] * width, [()] * width
     else:
         main = max(block, key=lambda k: (not _is_units(rows[k]), _distinct_words(rows[k]), k))
-        start = next((k for k in range(main + 1, start) if _fit(rows[k], kinds)[0]), start)
-        below = [row for row in rows[main + 1 : start] if _is_wide(row, kinds)]
+        start = next((k for k in range(main + 1, start) if _has_values(rows[k], kinds)), start)
+        below = [row for row in rows[main + 1 : start] if _is_wide(row, kinds) or _is_units(row)]
         over = [rows[k] for k in block if k < main]
+        if main and not over and not rows[main - 1][0] and grid.lines[main - 1] == grid.lines[main] - 1:
+            over = [rows[main - 1]]  # a few names, each over a group of columns
         title, headings = rows[:main], _headings(rows[main], below)
         above = [tuple(row[c] for row in over if c < len(row) and row[c]) for c in range(len(headings))]
     body, warnings = _body(grid, start, [rows[k] for k in block])
@@ -61,9 +65,12 @@ def find_layout(grid: Grid) -> Layout | None:
     return Layout(lines, headings, above, body, warnings) if body else None
 
 
-def _column_kinds(rows: list[list[str]]) -> dict[int, str]:
+def _column_kinds(grid: Grid) -> dict[int, str]:
     """For each column that mostly holds values, whether they are numbers or dates."""
+    rows = grid.rows
     valued = [row for row in _spread(rows[len(rows) // 2 :]) if any(map(value_kind, row[:_SAMPLE_COLUMNS]))]
+    if grid.separator == " " and len(valued) < len(_spread(rows[len(rows) // 2 :])) / 2:  # prose
+        return {}
     if not valued:
         valued = [row for row in _spread(rows) if any(map(value_kind, row[:_SAMPLE_COLUMNS]))]
     if len(valued) > 1:  # a short file's lower half may reach up into its preamble
@@ -86,6 +93,10 @@ def _fit(row: list[str], kinds: dict[int, str]) -> tuple[int, int]:
     cells = [(row[c], kind) for c, kind in kinds.items() if c < len(row) and not is_blank(row[c])]
     fitting = sum(value_kind(cell) == kind for cell, kind in cells)
     return fitting, len(cells) - fitting
+
+
+def _has_values(row: list[str], kinds: dict[int, str]) -> bool:
+    return bool(_fit(row, kinds)[0]) or any(_SPOILED.fullmatch(row[c]) for c in kinds if c < len(row))
 
 
 def _first_reading(rows: list[list[str]], kinds: dict[int, str]) -> int | None:
@@ -112,6 +123,17 @@ def _first_reading(rows: list[list[str]], kinds: dict[int, str]) -> int | None:
     return None
 
 
+def _with_damaged(rows: list[list[str]], start: int, kinds: dict[int, str]) -> int:
+    """Rows with some values, between headings and the first sound reading, are readings too."""
+    first = start
+    while first and _fit(rows[first - 1], kinds)[0] and not _is_bands(rows[first - 1]):
+        first -= 1
+    for row in reversed(rows[max(first - 3, 0) : first]):
+        if (_is_words(row, kinds) or _is_bands(row)) and len(row) >= max(kinds) and not row[0].endswith(":"):
+            return first
+    return start
+
+
 def _is_comment(row: list[str]) -> bool:
     return row[0].startswith("#") and not re.fullmatch(r"#\s?[0-9]*\w?", row[0]) and not is_blank(row[0])
 
@@ -125,7 +147,7 @@ def _is_bands(row: list[str]) -> bool:
 
 
 def _is_wide(row: list[str], kinds: dict[int, str]) -> bool:
-    filled = sum(bool(row[c]) for c in kinds if c < len(row))
+    filled = sum(bool(row[c].strip("-")) for c in kinds if c < len(row))
     return filled >= len(kinds) / 2 and (sum(map(bool, row)) > 1 or (len(kinds) == 1 and len(row) == 1))
 
 
@@ -136,12 +158,13 @@ def _is_words(row: list[str], kinds: dict[int, str]) -> bool:
 def _is_units(row: list[str]) -> bool:
     cells = [cell for cell in row if cell]
     marked = [cell for cell in cells if _UNIT_CELL.fullmatch(cell)]
-    return len(marked) > len(cells) / 2
+    return len(marked) > len(cells) / 2 and (len(cells) > 1 or not cells[0].startswith("[#"))
 
 
 def _distinct_words(row: list[str]) -> int:
     bands = _is_bands(row)
-    return len({cell for cell in row[:_SAMPLE_COLUMNS] if cell and (bands or not value_kind(cell))})
+    cells = {cell for cell in row[:_SAMPLE_COLUMNS] if cell}
+    return len(cells) if bands else sum(not (value_kind(cell) or _SPOILED.fullmatch(cell)) for cell in cells)
 
 
 def _heading_block(grid: Grid, start: int, kinds: dict[int, str]) -> list[int]:
@@ -150,11 +173,15 @@ def _heading_block(grid: Grid, start: int, kinds: dict[int, str]) -> list[int]:
     wide = [k for k in range(start) if _is_wide(rows[k], kinds)]
     if grid.separator == " ":  # here any sentence has many cells
         wide = [k for k in wide if len(rows[k]) - (rows[k][0] == "#") <= len(rows[start])]
-    wide = [k for k in wide if not _is_comment(rows[k])] or wide[-1:]
+    if any(not _is_comment(rows[k]) and not _is_units(rows[k]) for k in wide):
+        wide = [k for k in wide if not _is_comment(rows[k])]
+    else:  # the headings may be a comment themselves
+        wide = wide[-2:] if wide and _is_units(rows[wide[-1]]) else wide[-1:]
     block = wide[-1:]
     for k in reversed(wide[:-1]):
-        is_damaged_reading = _fit(rows[block[0]], kinds)[0] and not _is_bands(rows[block[0]])
-        if rows[k][0].endswith(":") or (grid.lines[k] < grid.lines[block[0]] - 1 and not is_damaged_reading):
+        top = rows[block[0]]
+        needs_headings = _is_units(top) or (_fit(top, kinds)[0] and not _is_bands(top))
+        if rows[k][0].endswith(":") or (grid.lines[k] < grid.lines[block[0]] - 1 and not needs_headings):
             break
         block.insert(0, k)
     # Numbers can be headings too, such as the times over spectra; a sparser row above them is then a title.
@@ -168,10 +195,14 @@ def _headings(main: list[str], below: list[list[str]]) -> list[str]:
     headings = [re.sub(r"^#\s*(?=\w)", "", main[0]), *main[1:]]
     for row in below:
         for column, cell in enumerate(row[: len(headings)]):
-            if not is_blank(cell) and cell != headings[column]:
+            if not is_blank(cell) and not _ends_with(headings[column], cell):
                 unit = cell.strip("()[]")
                 headings[column] = f"{headings[column]} ({unit})" if headings[column] else unit
     return headings
+
+
+def _ends_with(heading: str, unit: str) -> bool:
+    return bool(re.search(rf"(?<![a-z]){re.escape(unit.strip('()[]').lower())}\W?$", heading.lower()))
 
 
 def _body(grid: Grid, start: int, heading_rows: list[list[str]]) -> tuple[list[int], list[str]]:

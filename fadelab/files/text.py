@@ -15,9 +15,13 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _OTHER_SCRIPTS = ["cp1251", "cp932", "gbk", "cp949", "big5", "cp1253"]
+_DEGREE_SIGNS = {
+    rb"\xa1\xe3[CF]|\xa1\xe6": "gbk",
+    rb"\xa1\xc6[CF]|\xa1\xc9": "cp949",
+    rb"\x81[\x8b\x8e]": "cp932",
+}
 _UNDECODED = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff\u200b\ud800-\udfff]")
 
@@ -68,15 +72,19 @@ def _unmarked(content: bytes, notes: list[str]) -> str:
     text = content.decode("utf-8", "surrogateescape")
     if not _UNDECODED.search(text):
         return text
-    # Three such bytes in a row hardly occur in Western text. The degree Celsius sign of East Asia takes two.
-    if re.search(rb"[\x80-\xff]{3}|\xa1\xe6|\xa1\xc9|\x81\x8e", content) and (
+    # Three such bytes in a row hardly occur in Western text.
+    if re.search(rb"[\x80-\xff]{3}", content) and (
         len(_UNDECODED.findall(text)) > len(re.findall("[\x80-\ud7ff]", text)) / 2
     ):
         lines = dict.fromkeys(line for line in content.splitlines() if not line.isascii())
         sample = b"\n".join(list(lines)[:200])
-        if best := charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best():
+        hinted = [encoding for sign, encoding in _DEGREE_SIGNS.items() if re.search(sign, content)]
+        if best := charset_normalizer.from_bytes(sample, cp_isolation=hinted or _OTHER_SCRIPTS).best():
             notes.append(_guessed(best.encoding))
             return content.decode(best.encoding, "replace")
+    for sign, encoding in _DEGREE_SIGNS.items():
+        if re.search(sign, content):
+            return content.decode(encoding, "replace")
     if set(_UNDECODED.findall(text)) - set("\udcb0\udcb2\udcb5"):  # °, ² and µ leave no doubt
         notes.append(_guessed("cp1252"))
     return _UNDECODED.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)

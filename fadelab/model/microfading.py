@@ -1,11 +1,15 @@
 """A microfading run: the colour change of one small spot under intense light."""
 
+import tomllib
 from dataclasses import dataclass
 
 from fadelab.model.arrays import Array
 from fadelab.model.stored import stored
+from fadelab.paths import RESOURCES
 
-BLUE_WOOL_MLXH = (0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0)
+BLUE_WOOL_MLXH = tuple(
+    map(float, tomllib.loads((RESOURCES / "blue-wools.toml").read_text("utf-8"))["dose_mlxh"])
+)
 """The usual doses to one just-noticeable difference for blue wools 1 to 8, without UV."""
 
 

@@ -21,12 +21,8 @@ def span(values: Array, unit: str = "") -> str:
     return f"{low if low == high else f'{low} to {high}'} {unit}".strip()
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 'es' if noun.endswith('ch') else 's'}"
-
-
 def measurement_facts(measured: Measurements) -> Facts:
-    facts = [("Patches", _patches(measured.ids, "patch"))]
+    facts = [("Patches", _patches(measured.ids))]
     if measured.reflectance is not None and measured.wavelengths_nm is not None:
         facts.append(("Spectra", _spectra(measured.wavelengths_nm, measured.reflectance)))
     if measured.lab is not None:
@@ -42,20 +38,20 @@ def measurement_facts(measured: Measurements) -> Facts:
 
 
 def run_facts(run: Run) -> Facts:
-    facts = [("Samples", _patches(run.sample, "sample"))]
+    facts = [("Samples", _patches(run.sample))]
     if run.wavelengths_nm is not None:
         facts.append(("Spectra", _spectra(run.wavelengths_nm, run.values)))
     else:
         facts.append((_READINGS[run.kind], f"{listed(run.columns, 16)}: {span(run.values)}"))
     if missing := int(np.isnan(run.values).sum()):
-        facts.append(("Missing", counted(missing, "value")))
+        facts.append(("Values missing", f"{missing:,}"))
     return facts + _test_facts(run)
 
 
-def _patches(ids: tuple[str, ...], noun: str) -> str:
+def _patches(ids: tuple[str, ...]) -> str:
     distinct = list(dict.fromkeys(ids))
-    readings = f" in {counted(len(ids), 'reading')}" if len(distinct) < len(ids) else ""
-    return f"{counted(len(distinct), noun)}{readings}: {listed(distinct, 3)}"
+    readings = f", in {len(ids):,} readings" if len(distinct) < len(ids) else ""
+    return f"{len(distinct):,}{readings} ({listed(distinct, 3)})"
 
 
 def _spectra(wavelengths_nm: Array, reflectance: Array) -> str:
@@ -66,7 +62,7 @@ def _test_facts(record: Measurements | Run) -> Facts:
     facts = []
     if record.time is not None:
         unit = UNIT_WORDS[record.time_unit] if record.time_unit else "(unit not given)"
-        facts.append(("Times", f"{len(np.unique(record.time)):,}: {span(record.time, unit)}"))
+        facts.append(("Times", f"{span(record.time, unit)}, {len(np.unique(record.time)):,} in all"))
     for name, (words, unit) in _STRESSES.items():
         if (values := getattr(record, name)) is not None and np.isfinite(values).any():
             facts.append((words, span(values, unit)))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
 from fadelab.errors import InputError
@@ -93,8 +93,11 @@ class MicrofadingPage(Workspace):
             [("Open Runs…", self.ask_open), ("Try a Simulated Example", lambda: self.open_files(EXAMPLES))],
         )
         self.plot, self.table = Plot("Light dose (Mlx·h)", "Colour change (ΔE00)"), Table("Microfading")
-        self.plot.legend.setOffset((-8, -8))
-        self.table.setMaximumHeight(150)
+        if self.plot.legend is not None:
+            self.plot.legend.setOffset((-8, -8))
+        self.table.setMaximumHeight(170)
+        self.table.horizontalHeader().setMaximumSectionSize(270)
+        self.table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.table.row_chosen.connect(self._choose)
         self.stack = QStackedWidget()
         self.stack.addWidget(self.empty)
@@ -159,7 +162,7 @@ class MicrofadingPage(Workspace):
             )
         if not new:
             return
-        sources = {run.source for run in new}
+        sources = {*(run.source for run in new), *map(str, EXAMPLES)}  # the example makes way
         runs = (*(run for run in self.document[RUNS] if run.source not in sources), *new)
         # An object is of more interest than the standards that came with it or after it.
         objects = [
@@ -208,9 +211,7 @@ class MicrofadingPage(Workspace):
 
     def _set_assessed(self, assessed: list[_Assessed]) -> None:
         self.assessed = assessed
-        notes = dict.fromkeys(
-            note for each in assessed for note in each.result.basis.warnings if "The run" not in note
-        )
+        notes = [f"{each.run.name}: {' '.join(each.result.basis.warnings)}" for each in assessed]
         self.table.inputs = [each.run.source for each in assessed]
         self.table.set_rows(
             _HEADINGS,
@@ -232,6 +233,8 @@ class MicrofadingPage(Workspace):
         each = self.assessed[self.shown]
         run, result = each.run, each.result
         self.table.selectRow(self.shown)
+        self.table.doItemsLayout()
+        self.table.scrollTo(self.table.cells.index(self.shown, 0))
         self.sample.set_value(run.blue_wool)
         self.own.setEnabled(any(other.blue_wool for other in self.document[RUNS] if other is not run))
         self.dose.setText(_sentence(each.dose))

@@ -74,7 +74,7 @@ class ColumnMap(QTableWidget):
             heading = f"{len(columns):,} columns: {heading} … {table.label(columns[-1])}"
         cells = [cells[first][:40] for cells in table.rows[:4] if first < len(cells)]
         self.setItem(row, 0, QTableWidgetItem(heading))
-        self.setItem(row, 2, QTableWidgetItem("   ".join(cells)))
+        self.setItem(row, 2, QTableWidgetItem("  ·  ".join(cells) if any(cells) else ""))
         choice = self.choices[first] = _RoleChoice(words)
         choice.setAccessibleName(f"What {heading} holds")
         choice.setFocusPolicy(Qt.FocusPolicy.StrongFocus)

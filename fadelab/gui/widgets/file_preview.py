@@ -21,6 +21,7 @@ from fadelab.tasks.describe import Facts
 
 T = TypeVar("T")
 
+_MOST_NOTES = 20
 _COMMON_OPTIONS: dict[str, tuple[str, dict[Any, str]]] = {
     "sheet": ("&Sheet", {}),
     "date_order": (
@@ -103,13 +104,14 @@ class FilePreview(QDialog, Generic[T]):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(f"Import {paths[0].name}" if len(paths) == 1 else f"Import {len(paths)} files")
         self.banner, self.columns, self.views = Banner(), ColumnMap(), QTabWidget()
-        self.facts, self.notes = label("Reading…"), label(muted=True)
+        self.facts: Facts = []
+        self.notes = label("Reading…")
         self.file = Choice({k: path.name for k, path in enumerate(self.paths)})
         self.every_column = QCheckBox("Show e&very column")
         self.ok = button("&Import", self.accept, primary=True)
         self.choices: dict[str, Choice] = {}
         self.understood, self.settings = (
-            Form("What was understood", self.facts, self.notes),
+            Form("What was understood", self.notes),
             Form("How to read"),
         )
         for name, (words, values) in {**own_options, **_COMMON_OPTIONS}.items():
@@ -198,12 +200,15 @@ class FilePreview(QDialog, Generic[T]):
             self.choices[attempt.asks].setFocus()
 
     def refresh(self) -> None:
-        facts, notes = self.show_result(self.attempt.result)
-        self.facts.setText(
-            "\n".join(f"{name}: {text}" for name, text in facts) or "Nothing yet; see the message above."
-        )
-        self.notes.setText("\n".join(f"• {without_flags(note)}" for note in notes[:12]))
-        self.notes.setVisible(bool(notes))
+        self.facts, notes = self.show_result(self.attempt.result)
+        rows = self.understood.rows
+        while rows.rowCount() > 1:
+            rows.removeRow(0)
+        for k, (name, text) in enumerate(self.facts):
+            rows.insertRow(k, label(name, wrap=False, muted=True), label(text))
+        bullets = "\n".join(f"• {without_flags(note)}" for note in notes[:_MOST_NOTES])
+        self.notes.setText(bullets if self.facts else "Nothing yet; see the message above.")
+        self.notes.setVisible(bool(self.notes.text()))
         self.ok.setEnabled(self.attempt.result is not None)
 
     def _show_columns(self) -> None:

@@ -1,0 +1,103 @@
+import pytest
+
+from fadelab.gui.document import PROFILE
+from fadelab.gui.life.logger_dialog import import_logger
+from fadelab.gui.measure.import_dialog import import_measurements, import_run
+from fadelab.gui.measure.microfading_keys import RUNS
+from fadelab.paths import RESOURCES
+from tests.files.writing import saved, spectra_text
+
+
+@pytest.fixture
+def page(driver):
+    page = driver.open("measure").show_page("microfading")
+    driver.settle()
+    return page
+
+
+def test_a_misread_column_is_corrected_in_the_preview(driver, page, tmp_path):
+    taken = []
+    dialog = import_run(
+        page, [saved(tmp_path, "sample,<b>wait</b>,density\na,0,1.2\na,3,1.1\n")], taken.append
+    )
+    driver.settle()
+    assert "no column of times" in dialog.banner.text()
+    dialog.accept()
+    assert dialog.isVisible()
+    dialog.columns.choices[1].choose("time_week")
+    driver.settle()
+    assert (dialog.banner.text(), dict(dialog.facts)["Times"]) == ("", "0 to 3 weeks, 2 in all")
+    dialog.accept()
+    assert (taken[0].time.tolist(), taken[0].time_unit) == ([0, 3], "week")
+
+
+def test_many_files_with_a_choice_of_condition(driver, page, tmp_path):
+    text = spectra_text("a,SCI", "a,SCE").replace("sample", "sample,mode")
+    taken = []
+    dialog = import_measurements(
+        page, [saved(tmp_path, text, f"card_{h}h.csv") for h in (24, 0)], taken.append
+    )
+    driver.settle()
+    assert [row[:3] for row in dialog.files.cells.rows] == [
+        ("card_0h.csv", 1, "0 hours"),
+        ("card_24h.csv", 1, "24 hours"),
+    ]
+    assert "--" not in dialog.notes.text()
+    dialog.choices["condition"].choose("SCE")
+    driver.settle()
+    dialog.accept()
+    assert (taken[0].condition, taken[0].time.tolist()) == ("SCE", [0, 24])
+
+
+def test_closing_the_preview_while_it_reads_imports_nothing(driver, page):
+    taken = []
+    import_measurements(page, [RESOURCES / "examples" / "chart.csv"], taken.append).reject()
+    driver.settle()
+    assert not taken
+
+
+def test_the_logger_preview_asks_for_the_date_order_and_the_room(driver, page, tmp_path):
+    rows = [f"{room},01/02/2024 {hour:02}:00,68\n" for room in ("Hall", "Store") for hour in (1, 2, 3, 4, 20)]
+    taken = []
+    dialog = import_logger(page, [saved(tmp_path, "Room,Date,Temp °F\n" + "".join(rows))], taken.append)
+    driver.settle()
+    assert "ambiguous" in dialog.banner.text()
+    assert not dialog.ok.isEnabled()
+    dialog.choices["date_order"].choose("dmy")
+    driver.settle()
+    dialog.room.choose(1)
+    assert dialog.gaps.cells.rows == [("2024-02-01 04:00", "2024-02-01 20:00", 16)]
+    dialog.accept()
+    assert (taken[0].room, taken[0].start, taken[0].mean("temp_c")) == ("Store", "2024-02-01T01:00:00", 20)
+
+
+def test_microfading_from_example_to_profile_and_back(driver, page):
+    page.empty.buttons[1].click()
+    driver.settle()
+    assert float(page.dose.text().split()[0]) == pytest.approx(1.8, rel=0.1)
+    assert (page.basis.word.text(), len(page.assessed[0].references)) == ("Illustrative", 3)
+    page.use.click()
+    driver.settle()
+    assert driver.document[PROFILE].name == "Microfading of microfading-spot"
+    page.table.selectRow(1)
+    driver.settle()
+    assert float(page.dose.text().split()[0]) == pytest.approx(0.3, rel=0.05)
+    page.jnd.setValue(3.0)
+    driver.settle()
+    assert float(page.dose.text().split()[0]) == pytest.approx(0.3 * 2 ** (1 / 0.7), rel=0.05)
+    driver.document.history.setIndex(0)
+    driver.settle()
+    assert page.empty.isVisible()
+
+
+def test_microfading_keeps_the_good_files_and_names_the_bad(driver, page, tmp_path):
+    good = saved(tmp_path, "dose_mlxh,dE00\n0,0\n1,1\n2,2\n", "good.csv")
+    page.open_files([saved(tmp_path, "dose_mlxh,dE00\n0,0\n2,1\n1,2\n", "bad.csv"), good])
+    driver.settle()
+    assert "bad.csv, line 4" in page.banner.text()
+    assert page.dose.text() == "1.5 Mlx·h"
+    page.sample.choose(2)
+    assert driver.document[RUNS][0].blue_wool == 2
+    page.remove()
+    driver.settle()
+    assert page.empty.isVisible()
