@@ -15,7 +15,8 @@ PROFILE_FILTER = "Profiles (*.toml)"
 def open_profile(page: Workspace, path: Path) -> None:
     def use(profile: Profile) -> None:
         page.document.use_profile(profile, f"Load {path.name}")
-        page.context.window.note_recent(path)
+        if path.is_file():
+            page.context.window.note_recent(path)
         page.banner.info(f"Now using {profile.name}, from {path.name}.")
 
     page.run(f"Opening {path.name}", lambda progress: load_profile(path), use)

@@ -42,3 +42,7 @@ def apply_theme(name: str) -> None:
     if QApplication.style().name() != "fusion":
         QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
+    if dark:  # Fusion's dark outline would leave an empty box all but invisible
+        palette.setColor(_Role.Base, QColor("#62676f"))
+    for ticked in ("QCheckBox", "QRadioButton"):
+        QApplication.setPalette(palette, ticked)

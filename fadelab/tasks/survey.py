@@ -53,6 +53,8 @@ class SurveyedPrint:
     limit: str = ""
     problem: str = ""
     warnings: tuple[str, ...] = ()
+    listed_profile: str = ""
+    """The name or file that a list gave as this print's type."""
     thumbnail: str = ""
     """A JPEG, in Base64."""
 
@@ -213,6 +215,7 @@ def _assess(
         basis.kind,
         endpoints.words(life.limiting) if life.limiting else f"Not within {horizon}",
         warnings=scenario_basis(profile, conditions, 0.0).warnings,
+        listed_profile=listed.profile,
         thumbnail=_thumbnail(scan),
     )
 

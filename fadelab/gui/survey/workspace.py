@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QHBoxLayout, QStackedWidget
 from fadelab.files.image_export import write_image
 from fadelab.files.print_list import list_prints
 from fadelab.gui.document import CHAMBER_KLUX, CONDITIONS, PROFILE, Key
+from fadelab.gui.profile_files import open_profile
 from fadelab.gui.widgets import dialogs
 from fadelab.gui.widgets.controls import Choice, Form, button, column, label, row, side_panel
 from fadelab.gui.widgets.messages import BasisNote, EmptyState
@@ -156,6 +157,7 @@ class SurveyWorkspace(Workspace):
         self.table.set_rows(
             HEADINGS, survey.rows(), [survey.setting, *survey.warnings], _Thumbnails(survey), formats
         )
+        self.table.setColumnHidden(HEADINGS.index("File"), True)
         self.table.setColumnWidth(0, _ICON_PX + 60)
         kinds: list[BasisKind] = ["illustrative", "extrapolated", "measured"]
         weakest = next((kind for kind in kinds if any(entry.basis == kind for entry in survey.prints)), None)
@@ -181,7 +183,10 @@ class SurveyWorkspace(Workspace):
     def _preview(self) -> None:
         if survey := self.document[RESULT]:
             entry = survey.prints[max(self.table.currentIndex().row(), 0)]
-            self.context.window.show_workspace("preview").open_files([Path(entry.path)])
+            preview = self.context.window.show_workspace("preview")
+            preview.open_files([Path(entry.path)])
+            if entry.listed_profile:
+                open_profile(preview, Path(entry.listed_profile))
 
     def ask_export(self) -> None:
         survey, sources = self.document[RESULT], self.document[SOURCES]
