@@ -74,7 +74,9 @@ def _kind(table: Table) -> FileKind | None:
     if not has_colour and is_logger(table):
         date = logger_roles(table).index("date")
         has_times = any(family(role) == "time" for column, role in enumerate(roles) if column != date)
-        if not (has_values and (has_times or table.find("sample", "specimen") is not None)):
+        sample = table.find("sample", "specimen")  # to some loggers, the number of the reading
+        has_specimens = sample is not None and len(set(table.texts(sample))) < len(table)
+        if not (has_values and (has_times or has_specimens)):
             return "logger"
     is_timed = "time" in families or {"dose", "light"} <= families
     if has_colour:

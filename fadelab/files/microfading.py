@@ -10,7 +10,7 @@ from fadelab.files import quantities
 from fadelab.files.colour_columns import lab_as_written
 from fadelab.files.quantities import refuse_rows
 from fadelab.files.read_options import AUTOMATIC, ReadOptions
-from fadelab.files.roles import assign_roles, family
+from fadelab.files.roles import ROLES, assign_roles, chosen_roles, family
 from fadelab.files.spectra import as_reflectance, find_spectra
 from fadelab.files.table import Table, read_table
 from fadelab.files.text import key, listed
@@ -30,15 +30,26 @@ def is_fotonowy(table: Table) -> bool:
     return all(table.find(name) is not None for name in ("Time", "Watts", "Lux"))
 
 
+def microfading_roles(table: Table) -> list[str]:
+    """The usual roles, with the dose and ΔE00 of a microfading run where the user has not named them."""
+    roles = assign_roles(table)
+    dose = table.find("Lux") if is_fotonowy(table) else None
+    chosen = chosen_roles(table, ROLES)
+    for role, column in (("dose_mlxh", dose), ("delta_e", _delta_e_column(table))):
+        if column is not None and column not in chosen and family(role) not in map(family, roles):
+            roles[column] = role
+    return ["ignore" if role == "response" else role for role in roles]
+
+
 def is_microfading(table: Table) -> bool:
     """One spot's colour against dose, as opposed to a run of several samples."""
     if is_fotonowy(table):
         return True
-    roles = assign_roles(table)
+    roles = microfading_roles(table)
     families = set(map(family, roles))
     if "sample" in roles and len(set(table.texts(roles.index("sample")))) > 1:
         return False
-    if _delta_e_column(table) is not None:
+    if "delta_e" in roles:
         return "dose" in families or {"time", "light"} <= families
     return "dose" in families and ("L*" in roles or "band" in roles)
 
@@ -60,7 +71,7 @@ def read_microfading(path: Path | str, options: ReadOptions = AUTOMATIC) -> Micr
 
 
 def microfading_from(table: Table) -> MicrofadingRun:
-    roles = assign_roles(table)
+    roles = microfading_roles(table)
     if "sample" in roles and len(set(samples := table.texts(roles.index("sample")))) not in (1, len(table)):
         raise InputError(
             f"{table.where} holds several spots ({listed(sorted(set(samples)))}); save each on its own"
@@ -108,8 +119,6 @@ def _dose_mlxh(table: Table, roles: list[str]) -> tuple[int, Array]:
     columns = {family(role): column for column, role in enumerate(roles)}
     if (column := columns.get("dose")) is not None:
         return column, quantities.mlxh(table.numbers(column), roles[column])
-    if is_fotonowy(table) and (column := table.find("Lux")) is not None:
-        return column, table.numbers(column)
     time, light = columns.get("time"), columns.get("light")
     if time is None or light is None or roles[time] == "time":
         raise InputError(
@@ -135,7 +144,8 @@ def _delta_e_column(table: Table, spread: bool = False) -> int | None:
 
 def _delta_e(table: Table, roles: list[str]) -> Array:
     """The file's own ΔE00, else from its Lab, else from its spectra."""
-    if (column := _delta_e_column(table)) is not None:
+    if "delta_e" in roles:
+        column = roles.index("delta_e")
         values = table.numbers(column)
         refuse_rows(table, column, (values < 0) | (values > 150), "is not a colour difference. Correct it.")
         return values

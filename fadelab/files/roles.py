@@ -32,10 +32,10 @@ ROLES = {
     "name": "Second name",
     **TIME_ROLES,
     **DATE_ROLES,
-    "band": "Reflectance at the heading's wavelength",
+    "band": "Reflectance at one wavelength",
     "wavelength": "Wavelength, nm",
     "spectrum": "Spectrum, down the column",
-    "white": "White standard, to divide spectra by",
+    "white": "White standard's counts",
     **{axis: axis for axis in ("L*", "a*", "b*")},
     **{axis: f"Tristimulus {axis}" for axis in "XYZ"},
     **DENSITY_ROLES,
@@ -44,6 +44,7 @@ ROLES = {
     "condition": "Condition (SCI, SCE, M0 to M3)",
     **CLIMATE_ROLES,
     **DOSE_ROLES,
+    "delta_e": "Colour change, ΔE00",
     "rig": "Rig or chamber",
     "response": "Other reading",
     "sigma": "Uncertainty of a reading",
@@ -64,7 +65,7 @@ _FAMILIES = {
 _MAY_REPEAT = ("ignore", "band", "spectrum", "response", "sigma", "wavelength")
 _BOOKKEEPING = re.compile(
     r"|no|nr|n|number|index|row|unnamed0|rep|replicates?|repeat|block|batch|run|lot|position|pos|group"
-    r"|serial.*|firmware.*|rgb[rgb]|band[0-9]+label|.*irradiance.*|.*wm2"
+    r"|serial.*|firmware.*|rgb[rgb]|band[0-9]+label"
 )
 _NOT_A_SPECTRUM = re.compile(r"^(std|sd|stdev)\b|\b(std|sd|stdev)\)?$|^dark spec|^dark ref")
 _FEWEST_BANDS = 3
@@ -113,6 +114,16 @@ def assign_roles(table: Table) -> list[str]:
         for column in words[:1]:
             roles[column] = "sample"
     return roles
+
+
+def unused_numbers(table: Table, roles: list[str]) -> list[str]:
+    """The headings of columns of numbers that FadeLab set aside by itself, counters and the like apart."""
+    chosen = chosen_roles(table, ROLES)
+    return [
+        heading
+        for column, heading in enumerate(table.headings)
+        if roles[column] == "ignore" and column not in chosen and _suggested(table, column) == "response"
+    ]
 
 
 def is_reading(role: str) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from fadelab.errors import InputError
 from fadelab.files.read_options import AUTOMATIC, Paths, ReadOptions
 from fadelab.files.readings import texts
+from fadelab.files.roles import unused_numbers
 from fadelab.files.series import READING_FIELDS, Series, no_readings, read_series
 from fadelab.files.table_export import write_table
 from fadelab.files.text import listed, shown
@@ -52,6 +53,9 @@ def run_from(series: Series) -> Run:
         if name in fields:
             _fill_from_same_sample(series, name)
     _note_repeats(series)
+    for part in series.parts:
+        if part.column_of("time") is not None and (unused := unused_numbers(part.table, part.roles)):
+            part.table.warn(f"Not used: {listed(unused)}. If one of these is a stress, say which (--column).")
     if field == "reflectance" and series.wavelengths_nm is not None:
         columns = band_names(series.wavelengths_nm)
     else:

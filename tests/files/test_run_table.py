@@ -83,6 +83,13 @@ def test_times_from_dates_doses_and_a_given_unit(tmp_path):
         read_run(saved(tmp_path, "sample,M\na,1\n"))
 
 
+def test_numbers_that_were_not_used_are_named(tmp_path):
+    path = saved(tmp_path, "sample,time_h,Heat,M\na,0,140,1\na,2,140,0.9\n")
+    assert "Not used: Heat" in read_run(path).warnings[0]
+    run = read_run(path, ReadOptions(roles=(("Heat", "temp_f"),)))
+    assert (run.temp_c.tolist(), run.warnings) == ([60, 60], ())
+
+
 def test_real_run_tables(data):
     bond, laser, sun = (
         read_run(data / "degradation" / f"{name}.csv")

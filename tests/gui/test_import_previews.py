@@ -3,6 +3,7 @@ import pytest
 from fadelab.gui.document import PROFILE
 from fadelab.gui.life.logger_dialog import import_logger
 from fadelab.gui.measure.import_dialog import import_measurements, import_run
+from fadelab.gui.measure.import_microfading import MicrofadingDialog
 from fadelab.gui.measure.microfading_keys import RUNS
 from fadelab.paths import RESOURCES
 from tests.files.writing import saved, spectra_text
@@ -101,3 +102,15 @@ def test_microfading_keeps_the_good_files_and_names_the_bad(driver, page, tmp_pa
     page.remove()
     driver.settle()
     assert page.empty.isVisible()
+
+
+def test_a_microfading_table_with_unknown_headings_opens_in_a_preview(driver, page, tmp_path):
+    page.open_files([saved(tmp_path, "Dosis,Abstand\n0,0\n1000,1\n2000,2\n")])
+    driver.settle()
+    dialog = page.findChild(MicrofadingDialog)
+    for column, role in enumerate(("dose_klxh", "delta_e")):
+        dialog.columns.choices[column].choose(role)
+        driver.settle()
+    dialog.accept()
+    driver.settle()
+    assert (page.dose.text(), page.banner.text()) == ("1.5 Mlx·h", "")

@@ -11,8 +11,9 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
 from fadelab.errors import InputError
-from fadelab.files.microfading import read_microfading
+from fadelab.files.microfading import file_with_doses, read_microfading
 from fadelab.gui.document import CONDITIONS
+from fadelab.gui.measure.import_microfading import MicrofadingDialog
 from fadelab.gui.measure.microfading_keys import JND, OWN_BLUE_WOOLS, RUNS, SHOWN
 from fadelab.gui.theme import SERIES_COLOURS
 from fadelab.gui.widgets import dialogs
@@ -74,7 +75,7 @@ def _read(paths: Sequence[Path], progress: Progress) -> tuple[list[MicrofadingRu
         progress(k / len(paths))
         try:
             run = read_microfading(path)
-            runs[run.source] = replace(run, warnings=tuple(map(without_flags, run.warnings)))
+            runs[run.source] = run
         except InputError as error:
             faults.append(without_flags(str(error)))
     return list(runs.values()), faults
@@ -152,16 +153,27 @@ class MicrofadingPage(Workspace):
 
     def open_files(self, paths: Sequence[Path]) -> None:
         self.banner.clear()
-        self.run("Reading microfading runs", lambda progress: _read(paths, progress), self._add)
+        self.run(
+            "Reading microfading runs",
+            lambda progress: _read(paths, progress),
+            lambda read: self._opened(paths, *read),
+        )
 
-    def _add(self, read: tuple[list[MicrofadingRun], list[str]]) -> None:
-        new, faults = read
+    def _opened(self, paths: Sequence[Path], new: list[MicrofadingRun], faults: list[str]) -> None:
         if faults:
             self.banner.error(
                 "\n".join(faults[:3] + [f"{len(faults) - 3} more could not be read."] * (len(faults) > 3))
             )
-        if not new:
-            return
+        if new:
+            self._add(new)
+        elif len(paths) == 1 and paths[0].is_file() and not file_with_doses(paths[0]):
+            MicrofadingDialog(self, paths[0], self._corrected).start()
+
+    def _corrected(self, run: MicrofadingRun) -> None:
+        self.banner.clear()
+        self._add([run])
+
+    def _add(self, new: list[MicrofadingRun]) -> None:
         sources = {*(run.source for run in new), *map(str, EXAMPLES)}  # the example makes way
         runs = (*(run for run in self.document[RUNS] if run.source not in sources), *new)
         # An object is of more interest than the standards that came with it or after it.
@@ -247,7 +259,9 @@ class MicrofadingPage(Workspace):
         self.blue_wool.setText(grade)
         self.blue_wool.setVisible(bool(grade))
         self.on_display.setText(_on_display(result, self.document[CONDITIONS]))
-        self.basis.set_basis(replace(result.basis, warnings=(*result.basis.warnings, *run.warnings)))
+        self.basis.set_basis(
+            replace(result.basis, warnings=(*result.basis.warnings, *map(without_flags, run.warnings)))
+        )
         self._draw(each, self.document[JND])
 
     def _draw(self, each: _Assessed, jnd: float) -> None:

@@ -43,7 +43,7 @@ class ColumnMap(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
         self.horizontalHeader().setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
         self.setColumnWidth(0, 220)
-        self.setColumnWidth(1, 230)
+        self.setColumnWidth(1, 245)
 
     def show_columns(self, table: Table | None, roles: list[str], words: Mapping[str, str]) -> None:
         """The rows are rebuilt only for another table, so that the keyboard's focus stays where it is."""

@@ -195,12 +195,15 @@ class FilePreview(QDialog, Generic[T]):
         if attempt.error:
             (self.banner.warning if attempt.asks else self.banner.error)(attempt.error)
         self.refresh()
+        for name, choice in self.choices.items():
+            choice.setItemText(0, "Please choose…" if name == attempt.asks else "Automatic")
         if attempt.asks in self.choices:
             self.show_option(attempt.asks, True)
             self.choices[attempt.asks].setFocus()
 
     def refresh(self) -> None:
         self.facts, notes = self.show_result(self.attempt.result)
+        self.views.setVisible(self.attempt.result is not None)
         rows = self.understood.rows
         while rows.rowCount() > 1:
             rows.removeRow(0)
