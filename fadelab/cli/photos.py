@@ -13,7 +13,9 @@ from fadelab.errors import InputError, UnsupportedAnswerError
 from fadelab.files.atomic import check_output
 from fadelab.files.profile import load_profile
 from fadelab.files.run_table import read_run, write_run
+from fadelab.files.table import read_table
 from fadelab.model.patch_photos import PatchGrid, PatchReadings, patch_label
+from fadelab.model.run import Run
 from fadelab.model.scan import Scan
 from fadelab.model.states import INKS, STATES, ink_coverages
 from fadelab.model.target import sample_name
@@ -74,7 +76,7 @@ def run(args: argparse.Namespace) -> Outcome:
     if args.output:
         table = readings_run(readings, args.readings, args.sheet, args.temp, args.rh, args.klux)
         if args.append and args.output.exists():
-            table = joined(read_run(args.output), table)
+            table = _appended(args.output, table)
         write_run(table, args.output, [*series.sources, args.profile])
         summary += f"\nWrote {len(table)} readings to {args.output}"
     patches = [
@@ -91,6 +93,19 @@ def run(args: argparse.Namespace) -> Outcome:
     ]
     data = {"basis": basis.kind, "unit": readings.time_unit, "times": readings.times, "patches": patches}
     return Outcome(data, summary, basis.warnings)
+
+
+def _appended(path: Path, sheet: Run) -> Run:
+    """The table is written afresh, so one that holds more than a run does is refused."""
+    table, earlier = read_table(path), read_run(path)
+    kept = {"sample", "temp_c", "rh_pct", "light_klux", "rig", "printed", *earlier.columns}
+    others = [name for name in table.headings if name not in kept and not name.startswith(("time", "sigma_"))]
+    if others or len(table) != len(earlier) or np.isnan(earlier.values).all(axis=1).any():
+        raise InputError(
+            f"{path} has blank rows or other columns, which adding to it would lose; "
+            "collect the photos' readings in a table of their own"
+        )
+    return joined(earlier, sheet)
 
 
 def _grid(args: argparse.Namespace, scan: Scan) -> PatchGrid:

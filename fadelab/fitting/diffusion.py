@@ -95,9 +95,7 @@ def fit_diffusion(
         doubts += (
             "Blurring the first photo does not match the later ones well, so the rates are approximate.",
         )
-    method = (
-        f"{law.capitalize()} law of diffusion, {'along fibres' if fibres else 'alike in all directions'}."
-    )
+    method = f"{law.capitalize()} law of diffusion, {f'along fibres at {fibres.angle_deg:.0f}°' if fibres else 'alike in all directions'}."
     profile = blank_profile(series, base, options, method, notes).changed(
         length_unit="um" if pitch_um else "px",
         diffusion=laws,
@@ -166,7 +164,7 @@ def _through_time(finder: SpreadFinder, progress: Progress) -> list[Spread]:
 
 
 def _simplest(spreads: Spreads, law: ImageLaw, may_simplify: bool) -> tuple[SpreadLaw, ImageLaw, str]:
-    """The law without the terms that the photos do not call for, and whether a grain is `found`, `absent` or `unseen`."""
+    """The law without the terms that are not called for, and whether a grain is `found`, `absent` or `unseen`."""
     found = fit_spread_law(spreads, law, fibres=True)
     if may_simplify and law == "power" and found.distance([-4]) < _SIGNIFICANT[1]:
         law = "constant"
@@ -211,7 +209,7 @@ def _rates(
         return Estimate(name, value, low, high, value * error)
 
     estimates = [estimate(f"{state}.diffusion.theta", k) for k, state in enumerate([*states, "*"])]
-    for k in np.flatnonzero(~seen):
+    for k in np.flatnonzero(~seen).tolist():
         estimates[k] = replace(estimates[k], low=0.0, status="undetermined", remedy="later or sharper photos")
     estimates[count] = replace(estimates[count], status="assumed")
     for k, key in enumerate(keys[1:]):
@@ -305,6 +303,7 @@ def _pictures(measured: _Measured, series: AlignedSeries) -> tuple[Array, Array,
             shown(1 - inks[k][..., None] * measured.tiles[k].colour)
             for k in picked[: len(picked) // rows * rows]
         ]
+        cells = [np.pad(cell, ((0, 0), (1, 1), (1, 1), (0, 0)), constant_values=119) for cell in cells]
         return np.concatenate([np.concatenate(cells[row::rows], axis=2) for row in range(rows)], axis=1)
 
     return mosaic(observed), mosaic(fitted), residual

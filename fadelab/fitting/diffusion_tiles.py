@@ -71,12 +71,17 @@ def find_tiles(linear: Array, colours: Array, states: Sequence[str], within: Arr
             if within is not None and not within[top + side // 2, left + side // 2]:
                 continue
             window = linear[:, top : top + side, left : left + side]
-            for state, (colour, unmixing) in _inks_in(window[0], directions, states).items():
+            inks = _inks_in(window[0], directions, states)
+            for state, (colour, unmixing) in inks.items():
                 first = Tile(state, (top, left), colour, (1 - window[:1]) @ unmixing)
-                ranked.append((_edge_length(first), first, window, unmixing))
+                ranked.append((len(inks), _edge_length(first), first, window, unmixing))
     tiles: list[Tile] = []
-    for length, first, window, unmixing in sorted(ranked, key=lambda entry: -entry[0]):
-        if length > 8 and sum(tile.state == first.state for tile in tiles) < _MOST_TILES_OF_A_STATE:
+    for inks_shown, length, first, window, unmixing in sorted(
+        ranked, key=lambda entry: (entry[0], -entry[1])
+    ):
+        # Unmixing leaks a little, so tiles of several inks only make up a shortfall.
+        wanted = _MOST_TILES_OF_A_STATE if inks_shown == 1 else _MOST_TILES_OF_A_STATE // 2
+        if length > 8 and sum(tile.state == first.state for tile in tiles) < wanted:
             tiles.append(Tile(first.state, first.place, first.colour, (1 - window) @ unmixing))
     return tiles
 
@@ -100,7 +105,7 @@ def _inks_in(window: Array, directions: Array, states: Sequence[str]) -> dict[st
     if len(present) == 1 and np.sort(found[0])[1] > 0.5:
         used = np.where(found[0] > 0.99, 0, used) if found.min() < 0.9 else used
     unmixing = np.linalg.pinv(found * used)
-    return {states[k]: (found[j], unmixing[:, j]) for j, k in enumerate(present)}
+    return {states[k]: (found[j], unmixing[:, j]) for j, k in enumerate(present.tolist())}
 
 
 def _edge_length(tile: Tile) -> float:
@@ -120,6 +125,8 @@ class SpreadFinder:
         self._squares = np.array([right**2, up**2, np.sqrt(2) * right * up], np.float32)
         self._level = [np.ones((side, side), np.float32), *np.indices((side, side), np.float32) / side]
         self._level_seen = [self._seen(term) for term in self._level]
+        power = np.exp(-(_SMOOTHING_PX**2) * (self._squares[0] + self._squares[1])) * np.where(right, 2, 1)
+        self._noise_power = (power / power.sum()).astype(np.float32)
         soft = self._spectrum * np.exp(-2.0 * (self._squares[0] + self._squares[1]))
         slopes = np.array([self._seen(fft.irfft2(soft * square, (side, side))) for square in self._squares])
         told, directions = np.linalg.eigh(slopes @ slopes.T)
@@ -131,12 +138,12 @@ class SpreadFinder:
             self.tile.middle(cv2.GaussianBlur(image, (0, 0), _SMOOTHING_PX))[::2, ::2].ravel().astype(float)
         )
 
+    def _decay(self, x: Array) -> Array:
+        return np.tensordot((self._directions @ x[2:]).astype(np.float32), self._squares, 1).clip(-2, 60) / 2
+
     def _blurred(self, x: Array) -> Array:
-        decay = np.tensordot((self._directions @ x[2:]).astype(np.float32), self._squares, 1) / 2
         shift = np.tensordot(x[:2].astype(np.float32), self._waves, 1)
-        return fft.irfft2(
-            self._spectrum * np.exp(np.minimum(-decay, 1) - 1j * shift), self.tile.ink.shape[1:]
-        )
+        return fft.irfft2(self._spectrum * np.exp(-self._decay(x) - 1j * shift), self.tile.ink.shape[1:])
 
     def fit(self, photo: int, guess: Array) -> Spread:
         seen = self._seen(self.tile.ink[photo])
@@ -149,7 +156,11 @@ class SpreadFinder:
             return weights @ terms - seen, curves, weights
 
         def misses(x: Array) -> Array:
-            return np.r_[explain(x)[0], 0.003 * x[:2]]
+            """Blur also smooths the first photo's noise. Unless that is divided out, it biases Σ upwards."""
+            miss, (blurred, _), weights = explain(x)
+            gain = np.mean((weights[0] + 2 * weights[1] * self.tile.middle(blurred)) ** 2)
+            passed = np.sum(self._noise_power * np.exp(-2 * self._decay(x)))
+            return np.r_[miss / np.sqrt(1 + gain * passed), 0.003 * x[:2]]
 
         def slopes(x: Array) -> Array:
             here, steps = misses(x), 0.01 * np.maximum(np.abs(x), 1)

@@ -24,7 +24,7 @@ from fadelab.model.profile import Profile
 from fadelab.optics.colorimetry import delta_e00, linear_to_lab, srgb_decode, srgb_encode
 from fadelab.progress import Progress, part, silent
 
-GAIN_SPREAD = 0.005
+GAIN_SPREAD = {"steady": 0.005, "paper": 0.01}
 """How well an image's exposure is taken to repeat, in each channel."""
 _Z95 = 1.96
 _DETERMINED = {"theta": 0.35, "gamma": 0.3, "lambda": 0.5}
@@ -44,7 +44,7 @@ def fit_fading(
     series = series if steady else on_white_paper(series)
     samples = even_samples(series.linear, noise, clips=steady)
     colours = Colours(blank_profile(series, base, options, "", ()), times)
-    problem = FadingProblem(colours, samples, GAIN_SPREAD)
+    problem = FadingProblem(colours, samples, GAIN_SPREAD[options.exposure])
     sample_noise = noise / np.sqrt(samples.pixels_each)
     solved = _best_model(problem, options, 2 * sample_noise + 0.002, part(progress, 0, 0.8))
     estimates, uncertainty = _estimates(problem, solved)

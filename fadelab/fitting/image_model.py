@@ -92,9 +92,9 @@ class FadingProblem:
         self.reference_time, self.last_time = float(np.exp(np.log(later).mean())), float(later.max())
         self._gains = 3 * (len(colours.times) - 1)
         areas = np.quantile(demichel(self.start[0]), 0.995, axis=0)
-        seen = REACHES[areas > _LEAST_AREA].any(axis=0)
+        seen = (areas > _LEAST_AREA) @ REACHES
         self.edges = tuple(f"{edge.state}.{edge.ink}" for edge in reversed(EDGES) if seen[edge.source])
-        self.inks = "".join(ink for ink, held in zip(INKS, HOLDS[seen].any(axis=0), strict=True) if held)
+        self.inks = "".join(ink for ink, held in zip(INKS, seen @ HOLDS, strict=True) if held)
         if not self.inks:
             raise UnsupportedAnswerError("the first image shows no ink; use images of a printed area")
 

@@ -13,8 +13,8 @@ from fadelab.optics.alignment import mapped, resized
 from fadelab.optics.target import FoundTarget
 
 _UNIT_SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], float)
-_SEARCH_SIDES = (480, 300, 180, 110)
-_EDGE_STEPS = (0.006, 0.015)
+_SEARCH_SIDES = (480, 300, 180, 110, 75, 52)
+_EDGE_STEPS = (0.006, 0.015, 0.03)
 """The changes per pixel, in the square root of linear RGB, that are tried as the least for an edge."""
 
 
@@ -50,22 +50,30 @@ def target_grid(target: FoundTarget) -> PatchGrid:
 def find_grid(linear: Array) -> PatchGrid | None:
     """A regular grid of even, four-sided patches, with or without gaps, turned by less than 45°.
 
-    Patches are the regions between edges. Several sizes are tried, since halftone dots are edges too until they
-    are averaged away. The grid that explains the most patches wins.
+    Several sizes are tried, since halftone dots must be averaged away. The grid that explains the most patches
+    wins. A halftone that fills the photo is one patch.
     """
     best, most = None, 1
+    halftone = _is_halftone(linear)
     for side in _SEARCH_SIDES:
         small, to_small = resized(linear, side / max(linear.shape[:2]))
         tones = np.sqrt(np.clip(cv2.GaussianBlur(small, (0, 0), 1.0), 0, None))
-        slope = np.hypot(*np.gradient(tones, axis=(0, 1))).max(axis=2)
-        for step in _EDGE_STEPS:
-            centres, sizes, angle = _even_rectangles(slope < step)
+        for mask in _patch_masks(tones):
+            centres, sizes, angle = _even_rectangles(mask)
             if len(centres) > most and (found := _lattice(centres, sizes, angle)):
                 grid, used = found
-                if used.sum() > most and not _is_halftone(tones, centres[used]):
+                if used.sum() > most and not (halftone and _colour_count(tones, centres[used]) < 5):
                     corners = mapped(np.linalg.inv(to_small), grid.corners)
                     best, most = PatchGrid(corners, grid.rows, grid.columns, grid.fill), int(used.sum())
-    return best
+    return best or (whole_frame(linear.shape) if _is_uniform(linear) else None)
+
+
+def _patch_masks(tones: Array) -> list[Array]:
+    """Where patches may be: in what is darker than the paper around it, or between edges."""
+    darkest, reach = tones.min(axis=2), max(tones.shape[:2]) // 2 | 1
+    paper = cv2.morphologyEx(darkest, cv2.MORPH_CLOSE, np.ones((reach, reach), np.uint8))
+    slope = np.hypot(*np.gradient(tones, axis=(0, 1))).max(axis=2)
+    return [darkest < 0.95 * paper, *(slope < step for step in _EDGE_STEPS)]
 
 
 def _even_rectangles(even: Array) -> tuple[Array, Array, float]:
@@ -105,7 +113,7 @@ def _lattice(centres: Array, sizes: Array, angle: float) -> tuple[PatchGrid, Arr
     used = np.linalg.norm(mapped(to_photo, cell + 0.5) - centres, axis=1) < 0.15 * size.min()
     if used.mean() < 0.9:
         return None
-    fill = round(float(np.clip(0.85 * (size / pitch).min(), 0.2, 0.7)), 2)
+    fill = round(float(np.clip(0.8 * (size / pitch).min(), 0.2, 0.7)), 2)
     return PatchGrid(mapped(to_photo, _UNIT_SQUARE * [columns, rows]), rows, columns, fill), used
 
 
@@ -121,10 +129,20 @@ def _numbered(positions: Array, size: float) -> tuple[Array, float]:
     return np.r_[0, np.cumsum(np.round(gaps / pitch))].astype(int)[line], pitch
 
 
-def _is_halftone(tones: Array, centres: Array) -> bool:
-    """Many squares of only two colours are the dots of a screen, seen close."""
+def _is_uniform(linear: Array) -> bool:
+    coarse = np.sqrt(resized(linear, 4 / min(linear.shape[:2]))[0].clip(0))
+    return bool(coarse.std(axis=(0, 1)).max() < 0.06)
+
+
+def _is_halftone(linear: Array) -> bool:
+    """Alike all over, yet with strong contrast in detail."""
+    low, high = np.percentile(linear[::5, ::5].min(axis=2), [3, 97])
+    return bool(low < 0.6 * high) and _is_uniform(linear)
+
+
+def _colour_count(tones: Array, centres: Array) -> int:
     columns, rows = np.round(centres).astype(int).T
-    colours = tones[rows, columns]
-    for _ in range(2):
-        colours = colours[np.abs(colours - colours[:1]).max(axis=1, initial=0) > 0.12]
-    return len(centres) >= 20 and len(colours) == 0
+    colours, count = tones[rows, columns], 0
+    while len(colours):
+        colours, count = colours[np.abs(colours - colours[0]).max(axis=1) > 0.1], count + 1
+    return count

@@ -10,6 +10,7 @@ from fadelab.model.print_model import PrintModel
 from fadelab.model.scan import Scan
 from fadelab.optics.alignment import warp
 from fadelab.optics.colorimetry import srgb_encode
+from fadelab.optics.neugebauer import reflectance
 from fadelab.optics.paper_colours import paper_relative_rgb
 
 
@@ -66,4 +67,4 @@ def halftone(coverages: Array, shape: tuple[int, int], period_px: float) -> Arra
 
 def mixed_colours(model: PrintModel, states: Array) -> Array:
     """Linear sRGB (..., 3) of even areas with the state coverages (..., 16), on white paper."""
-    return paper_relative_rgb(model, (states @ model.reflectances() ** (1 / model.n)) ** model.n)
+    return paper_relative_rgb(model, reflectance(model, states))

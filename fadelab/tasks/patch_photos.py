@@ -212,7 +212,7 @@ def _cautions(
     notes = [words.format(_listed(names, which)) for which, words in found if which.any()]
     if built_in and by_colour.any():
         notes.append(
-            f"There is no print model, so colour was turned into coverage with Yule-Nielsen n = {model.n:g}."
+            f"There is no print model, so colour was turned into coverage with Yule-Nielsen n = {model.n:.2g}."
         )
     if reference == PAPER and len(readings.times) > 1:
         notes.append("Exposure was corrected on the paper, so any change of the paper itself is left out.")

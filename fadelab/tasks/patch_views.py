@@ -68,8 +68,7 @@ def locate_grid(scan: Scan) -> PatchGrid | None:
     target = find_target(picture)
     if grid := target_grid(target) if target else find_grid(picture):
         return replace(grid, corners=mapped(np.linalg.inv(to_small), grid.corners))
-    coarse = np.sqrt(resized(picture, 5 / max(picture.shape[:2]))[0].clip(0))
-    return whole_frame(scan.pixels.shape) if coarse.std(axis=(0, 1)).max() < 0.06 else None
+    return None
 
 
 def photo_views(

@@ -47,7 +47,10 @@ CASES = {
     "Dots, noise 0.03": (drawn(camera=replace(MICROSCOPE, noise=0.03)), RATES),
     "Dots, Yule-Nielsen n = 1": (drawn(model=builtin_print_model().changed(n=1.0)), RATES),
     "Dots, Yule-Nielsen n = 5": (drawn(model=builtin_print_model().changed(n=5.0)), RATES),
-    "Lines in three directions": (drawn(pattern=THREE_WAYS.astype(np.float32)), RATES),
+    "Lines in three directions": (
+        drawn(pattern=np.pad(THREE_WAYS[30:-30, 30:-30], 30).astype(np.float32)),
+        RATES,
+    ),
     "Edges of a square and a diamond": (drawn(pattern=SQUARE_AND_DIAMOND.astype(np.float32)), RATES),
     "FadeLab's target, turned 90°": (on_the_target, {"C": 1000.0, "M": 2000.0, "K": 600.0}),
 }

@@ -1,5 +1,7 @@
 """What the Images page keeps in the document."""
 
+from typing import Any
+
 from fadelab.fitting.image_result import ImageFit, ImageFitOptions
 from fadelab.gui.document import Key
 from fadelab.model.image_series import ImageSeries
@@ -11,4 +13,4 @@ BASE: Key[Profile | None] = Key("fit_images.base", None)
 """The profile that gives the inks and paper. None stands for the built-in inks."""
 RESULT: Key[ImageFit | None] = Key("fit_images.result", None)
 """Cleared by every edit of the three keys above."""
-INPUT_KEYS = (SERIES, OPTIONS, BASE)
+INPUT_KEYS: tuple[Key[Any], ...] = (SERIES, OPTIONS, BASE)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QPlainTextEdit, QTabWidget, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QSizePolicy, QTabWidget, QWidget
 
 from fadelab.files.profile import load_profile, save_profile
 from fadelab.fitting.image_result import ImageFit, ImageFitOptions, shown
@@ -78,8 +78,11 @@ class ImagesPage(SeriesPage):
             "&Use in Preview", self.use_in_preview, "Make this the print type everywhere", True
         )
         self.observed, self.fitted = Picture("Observed"), Picture("Fitted")
-        self.fitted.view.setXLink(self.observed.view)
-        self.fitted.view.setYLink(self.observed.view)
+        for moved, other in ((self.observed, self.fitted), (self.fitted, self.observed)):
+            moved.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
+            moved.view.sigRangeChangedManually.connect(
+                lambda _, moved=moved, other=other: other.view.setRange(moved.view.viewRect(), padding=0)
+            )
         self.histograms = [Plot("Observed − fitted (of 255)", "Pixels (%)", legend=False) for _ in _CHANNELS]
         self._errors = row(*self.histograms)
         self._errors.setFixedHeight(170)

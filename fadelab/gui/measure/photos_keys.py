@@ -1,7 +1,7 @@
 """What the Photos page keeps in the document."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from fadelab.gui.document import Key
 from fadelab.model.image_series import ImageSeries
@@ -30,4 +30,4 @@ INKS_FROM: Key[Profile | None] = Key("photos.inks_from", None)
 READINGS: Key[PatchReadings | None] = Key("photos.readings", None)
 """Cleared by every edit of the four keys above."""
 SHEET: Key[Sheet] = Key("photos.sheet", Sheet())
-INPUT_KEYS = (SERIES, GRID, REFERENCE, INKS_FROM)
+INPUT_KEYS: tuple[Key[Any], ...] = (SERIES, GRID, REFERENCE, INKS_FROM)

@@ -38,7 +38,8 @@ from fadelab.tasks.patch_views import NONE, PAPER, locate_grid, overview
 _INVITATION = (
     "Drop photos of test patches here",
     "Scans or microscope photos of one sheet, one for each time. FadeLab finds its own target whichever way up it "
-    "lies, and most other grids. Times come from the file names (sheet_48h.tif) or the photos' dates, or you type them.",
+    "lies, and most other grids. Times come from the file names (sheet_48h.tif) or the photos' dates, "
+    "or you type them.",
 )
 
 
@@ -85,7 +86,9 @@ class PhotosPage(SeriesPage):
         self.view.corners_moved.connect(self._move_grid)
         self.view.patch_clicked.connect(self._choose_patch)
         self.table.row_chosen.connect(self._choose_patch)
-        self.overlay = QSlider(Qt.Orientation.Horizontal, maximum=100, value=100, singleStep=10, pageStep=50)
+        self.overlay = QSlider(Qt.Orientation.Horizontal)
+        self.overlay.setRange(0, 10)
+        self.overlay.setValue(10)
         self.overlay.setAccessibleName("Strength of the segmentation")
         self.overlay.setFixedWidth(110)
         self.overlay.valueChanged.connect(lambda: self._show_photo())
@@ -105,6 +108,9 @@ class PhotosPage(SeriesPage):
     def _results_panel(self) -> QWidget:
         self.plot, self.basis, self.chamber = Plot(), BasisNote(), ChamberForm("For fitting")
         self.plot.setFixedHeight(190)
+        assert self.plot.legend is not None
+        self.plot.legend.setColumnCount(4)
+        self.plot.legend.setOffset((2, 1))
         self.sheet_name = QLineEdit(placeholderText="such as R1-2")
         self.sheet_name.editingFinished.connect(
             lambda: self._edit_sheet("name", self.sheet_name.text().strip())
@@ -286,7 +292,7 @@ class PhotosPage(SeriesPage):
             fill_table(self.table, readings, photo)
             self.table.inputs = self.series.sources if self.series else ()
             self.view.show_dots(
-                [dots for dots in readings.dot_maps if dots.photo == photo], self.overlay.value() / 100
+                [dots for dots in readings.dot_maps if dots.photo == photo], self.overlay.value() / 10
             )
             self.basis.set_basis(readings_basis(readings))
         with QSignalBlocker(self.table):
@@ -319,7 +325,7 @@ class PhotosPage(SeriesPage):
     def use_in_fit(self) -> None:
         if run := self._as_run():
             self.document.set(RUN, run, "Use the photos' readings")
-            self.context.window.show_workspace("fit").show_page("runs")  # type: ignore[attr-defined]
+            self.context.window.show_workspace("fit").show_page("run")  # type: ignore[attr-defined]
 
     def add_to_run(self) -> None:
         if not self.document[SHEET].name:
