@@ -139,6 +139,7 @@ def from_densities(run: Run) -> Amounts:
     """The density above the paper's is taken as proportional to the amount of dye."""
     printed = printed_states(run)
     paper = np.array(printed) == "W"
+    assumed: tuple[str, ...]
     if paper.any():
         density, assumed = run.values - _paper_density(run, paper), ()
     else:

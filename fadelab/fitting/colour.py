@@ -11,21 +11,36 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from fadelab.errors import InputError, UnsupportedAnswerError
-from fadelab.fitting.amounts import Amounts, first_rows, occasions, printed_states
+from fadelab.fitting.amounts import (
+    Amounts,
+    first_rows,
+    holds,
+    occasions,
+    printed_states,
+    settings_of,
+    states_of,
+    stresses,
+)
 from fadelab.fitting.unmixing import DARKEST, Unmixer, spectra_of
 from fadelab.model.arrays import Array
+from fadelab.model.hazards import Hazards
 from fadelab.model.print_model import Primary, PrintModel
+from fadelab.model.profile import Profile
 from fadelab.model.run import Run
+from fadelab.model.scenario import chamber
 from fadelab.model.states import HOLDS, INK_NAMES, INKS, STATES
 from fadelab.optics.builtin_inks import builtin_print_model
+from fadelab.optics.neugebauer import reflectance
 from fadelab.optics.spectra import interpolation
 from fadelab.progress import Progress
+from fadelab.simulation.kinetics import transitions
 
 _LARGEST_N = 50.0
 _SOLID = 0.75
 """An overprint with at least this much of each ink is taken as its state's primary."""
 _PALE = 0.35
 """Without a patch as pale as this, the paper's change cannot be told from the ink's."""
+_FAINTEST_SOLID = 0.01
 _ROWS_FOR_N = 400
 
 
@@ -78,7 +93,10 @@ def from_colours(run: Run, included: Array, given: PrintModel | None, progress: 
             "The test has no bare or pale patch, so any change of the paper is put down to the inks."
         )
     if by_colour and not given:
-        assumptions.append("Only Lab values were measured, so the spectra of the inks are estimates.")
+        assumptions.append(
+            "Only Lab values were measured, so the inks' spectra are estimates, and the rates may be out by several "
+            "per cent more than their intervals say."
+        )
     warnings = []
     if run.printed is None:
         named = "names and colours" if any(printed_states(run)) else "colours"
@@ -102,6 +120,27 @@ def from_colours(run: Run, included: Array, given: PrintModel | None, progress: 
         assumptions=tuple(assumptions),
         warnings=tuple(warnings),
     )
+
+
+def without_overlap_error(run: Run, amounts: Amounts, profile: Profile) -> Amounts:
+    """The amounts, less the error of assuming that dots stay independent, which catalytic fading undoes.
+
+    The error is found by unmixing the spectra that `profile` predicts, whose true amounts are known.
+    """
+    assert amounts.print_model is not None
+    unmixer, pick = Unmixer(amounts.print_model, run.kind == "lab"), holds(amounts.channels)
+    first, setting, stress = first_rows(run), settings_of(run), stresses(run)
+    present = np.isfinite(amounts.values[first])
+    mixed = (present.sum(axis=1) > 1) & (run.time[first] == 0)
+    values = amounts.values.copy()
+    for number in np.unique(setting[mixed]):
+        rows = np.flatnonzero(mixed & (setting == number))
+        start = states_of(amounts.channels, True, amounts.values[first[rows]].clip(0, 1))
+        matrices = transitions(Hazards(profile, chamber(*stress[rows[0]])), run.time[rows])
+        states = np.einsum("ri,rij->rj", start, matrices)
+        seen = unmixer.amounts(reflectance(amounts.print_model, states), present[rows] @ pick)[0]
+        values[rows] -= (seen - states @ HOLDS) @ pick.T
+    return replace(amounts, values=values)
 
 
 def _stand_in(run: Run) -> PrintModel:
@@ -141,6 +180,11 @@ def _own_inks(
         if (patches := spectra[(present == inks).all(axis=1)]).size:
             depth = np.log(paper / patches).mean(axis=1)
             solids[state] = patches[depth >= depth.max() - 0.03 * abs(depth.max())].mean(axis=0)
+    for ink in set(INKS) & set(solids):
+        if np.log(paper / solids[ink]).clip(0).mean() < _FAINTEST_SOLID:
+            raise InputError(
+                f"the {ink} patches of {name} look like bare paper; check which inks they are said to hold"
+            )
     inks = "".join(ink for ink in INKS if ink != "K" or chart.present[:, 3].any())
     if borrowed := [ink for ink in inks if ink not in solids and chart.present[:, INKS.index(ink)].any()]:
         notes.append(
@@ -158,10 +202,17 @@ def _own_inks(
     unmixer = Unmixer(_model(primaries, n, bands), chart.by_colour)
     for state in (state for state in solids if len(state) > 1):
         held = HOLDS[STATES.index(state)]
-        if unmixer.amounts(solids[state][None], held[None])[0][0, held].min() > _SOLID:
+        amounts = unmixer.amounts(solids[state][None], held[None])[0][0, held]
+        if amounts.min() > _SOLID or all(_as_dark(solids[state], singles[k]) for k in np.flatnonzero(held)):
             primaries[state] = solids[state]
     source = f"The first readings of {name}"
     return _model(primaries, n, bands).changed(name=name, source=source, spectral=not chart.by_colour)
+
+
+def _as_dark(overprint: Array, solid: Array) -> bool:
+    """Whether an overprint is as dark as one ink's solid where that ink absorbs most, allowing for poor trapping."""
+    absorbed = solid <= np.quantile(solid, 0.25)
+    return bool(overprint[absorbed].mean() < 1.25 * solid[absorbed].mean() + 0.015)
 
 
 def _unseen_paper(spectra: Array, usual: Array, bands: Array, notes: list[str]) -> Array:
@@ -202,12 +253,11 @@ def _stain(chart: _Chart, unmixer: Unmixer, start: Array) -> Array:
     """(rows, bands): the absorbance that all patches of a measuring day have gained; NaN where it is not known.
 
     It is the intercept, at no ink, of the change of the bare and single-ink patches, each ink having lost one
-    share. Pale patches count most.
+    share. Pale patches count most, and so do the bands in which a patch reflects most.
     """
     stain = np.full(chart.spectra.shape, np.nan)
-    bare = ~chart.present.any(axis=1)
     before = np.where(np.isnan(start[:, :1]), unmixer.spectra(np.zeros(4)), chart.spectra[chart.first])
-    start = np.where(bare[:, None], 0.0, start)
+    start = np.where(chart.present.any(axis=1, keepdims=True), start, 0.0)
     usable = np.isfinite(chart.spectra[:, 0] + start[:, 0]) & (chart.present.sum(axis=1) <= 1)
     if not usable.any() or start[usable].sum(axis=1).min() > _PALE:
         return stain
@@ -230,5 +280,7 @@ def _stain(chart: _Chart, unmixer: Unmixer, start: Array) -> Array:
             left = np.clip(left + step, 0, 1.2)
             if np.abs(step).max() < 1e-3:
                 break
-        stain[chart.day == day] = weight @ (np.log(unmixer.spectra(amount * left)) - change)
+        trust = weight[:, None] * before[rows] ** 2
+        gained = np.log(unmixer.spectra(amount * left)) - change
+        stain[chart.day == day] = (trust * gained).sum(axis=0) / trust.sum(axis=0)
     return stain

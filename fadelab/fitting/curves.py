@@ -15,7 +15,7 @@ from fadelab.model.units import KELVIN
 from fadelab.optics.builtin_inks import print_model_of
 from fadelab.optics.colorimetry import lab_to_srgb, spectra_to_lab
 from fadelab.optics.neugebauer import reflectance
-from fadelab.progress import Progress
+from fadelab.progress import Progress, part
 from fadelab.simulation.kinetics import predict_states
 from fadelab.simulation.variance import prediction_bands
 
@@ -54,7 +54,7 @@ def fitted_curves(run: Run, result: FitResult, patches: list[Array], progress: P
             mean, variance = states @ HOLDS if readings.totals else states, None
         else:
             prediction = prediction_bands(
-                hazards, start.clip(0), times, lambda _, k=k: progress(k / len(patches))
+                hazards, start.clip(0), times, part(progress, k / len(patches), (k + 1) / len(patches))
             )
             band = prediction.inks if readings.totals else prediction.states
             mean = band.mean
@@ -75,11 +75,11 @@ def fitted_curves(run: Run, result: FitResult, patches: list[Array], progress: P
 
 def replicate_sets(run: Run, readings: FittedReadings, rows: Array) -> list[Array]:
     """`rows`, split into sets of specimens that have the same inks and began alike."""
-    part = run.rows(rows)
-    specimen = sample_numbers(part)
+    chosen = run.rows(rows)
+    specimen = sample_numbers(chosen)
     once = np.bincount(specimen) == 1
     starts = np.empty((specimen.max() + 1, len(readings.channels)))
-    starts[specimen] = np.nan_to_num(readings.observed[rows[first_rows(part)]], nan=-1.0)
+    starts[specimen] = np.nan_to_num(readings.observed[rows[first_rows(chosen)]], nan=-1.0)
     starts[once] = np.where(starts[once] == -1, -1, 2)
     label = np.full(len(starts), -1)
     for k in np.flatnonzero((starts != -1).any(axis=1)):
@@ -144,7 +144,7 @@ def modelled_colours(result: FitResult) -> tuple[Array, Array]:
     for values in (readings.observed, readings.fitted):
         states = states_of(readings.channels, readings.totals, values.clip(0, 1))
         lab = spectra_to_lab(reflectance(model, states), model.wavelengths_nm)
-        colours.append(np.where(np.isfinite(values).any(axis=1)[:, None], lab, np.nan))
+        colours.append(np.where(np.isfinite(values).any(axis=1, keepdims=True), lab, np.nan))
     return colours[0], colours[1]
 
 

@@ -11,7 +11,7 @@ from fadelab.fitting.layout import NOISE, key_of, single
 from fadelab.fitting.maximise import Solution
 from fadelab.fitting.result import Estimate, Status
 from fadelab.fitting.selection import rate_error
-from fadelab.fitting.terms import LEVEL_KEYS, LOG_KEYS
+from fadelab.fitting.terms import BOUNDS, LEVEL_KEYS, LOG_KEYS
 from fadelab.model.laws import GAS_CONSTANT_KJ
 from fadelab.model.states import INK_NAMES
 
@@ -21,8 +21,8 @@ _STRESS_OF_KEY = {
     "light_energy_kj": "temperature",
     "light_exponent": "light level",
     "light_rh_power": "humidity",
-    "dark_energy_kj": "temperature in the dark",
-    "dark_rh_power": "humidity in the dark",
+    "dark_energy_kj": "temperature",
+    "dark_rh_power": "humidity",
     **{
         f"{row}{k}": word
         for row in ("alpha", "beta")
@@ -95,6 +95,9 @@ def _undetermined(solution: Solution, spread: Intervals) -> set[str]:
             j = layout.index[layout.place[f"{address}.{key}"]]
             if j >= 0 and spread.error[j] * size > _UNDETERMINED:
                 weak.add(f"{address}.{key}")
+        power = layout.index[layout.place[f"{address}.gamma"]]
+        if power >= 0 and not BOUNDS["gamma"][0] * 1.001 < solution.x[power] < BOUNDS["gamma"][1] / 1.001:
+            weak.add(f"{address}.gamma")
         if f"{address}.gamma" in weak:
             weak |= {f"{address}.{key}" for key in LEVEL_KEYS}
     return weak
@@ -106,8 +109,11 @@ def _energies(estimates: list[Estimate]) -> list[Estimate]:
     return [
         Estimate(
             e.name.replace("alpha1", "energy_kj"),
-            *(-GAS_CONSTANT_KJ * value for value in (e.value, e.high, e.low, -e.error)),
-            status=e.status,
+            -GAS_CONSTANT_KJ * e.value,
+            -GAS_CONSTANT_KJ * e.high,
+            -GAS_CONSTANT_KJ * e.low,
+            GAS_CONSTANT_KJ * e.error,
+            e.status,
         )
         for e in estimates
         if key_of(e.name) == "alpha1"
@@ -118,6 +124,8 @@ def _energies(estimates: list[Estimate]) -> list[Estimate]:
 
 def _remedy(name: str, varied: bool) -> str:
     state, key = name.partition(".")[0], key_of(name)
+    if key.startswith("dark_"):
+        return f"dark runs long enough to show fading at more than one {_STRESS_OF_KEY[key]}"
     if stress := _STRESS_OF_KEY.get(key):
         return f"a wider range of {stress}" if varied else f"a run at another {stress}, all else equal"
     if key in ("gamma", "lambda", "beta0"):

@@ -8,7 +8,7 @@ import numpy as np
 from fadelab import __version__
 from fadelab.errors import InputError, UnsupportedAnswerError
 from fadelab.fitting.amounts import Amounts, from_coverages, from_densities, from_response, sample_numbers
-from fadelab.fitting.colour import from_colours
+from fadelab.fitting.colour import from_colours, without_overlap_error
 from fadelab.fitting.findings import findings
 from fadelab.fitting.intervals import Intervals, intervals
 from fadelab.fitting.maximise import Solution
@@ -34,20 +34,14 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
     """Raises `UnsupportedAnswerError` when the fit fails or determines no rate."""
     options = options or FitOptions()
     amounts, included = _amounts(run, options, part(progress, 0, 0.1))
-    kept = replace(amounts, values=np.where(included[:, None], amounts.values, np.nan))
-    data = observe(run, kept, options.errors == "lognormal")
-    if options.rig_effects and data.rig.max() == 0:
-        raise InputError(
-            f"{run.name} has one rig, so rig effects cannot be fitted; add a rig column, or leave them out"
-        )
-    of_inks = tuple(rule for rule in options.constraints if not rule.name.startswith("W.paper."))
-    selection = Selector(data, replace(options, constraints=of_inks), part(progress, 0.1, 0.85)).select()
-    best = selection.best
-    if not best.converged:
-        raise UnsupportedAnswerError(
-            f"the fit of {run.name} did not converge; look for mistyped readings or times, choose a plainer law, or "
-            "fix a parameter"
-        )
+    selection = _select(run, amounts, included, options, part(progress, 0.1, 0.7))
+    if run.kind in ("spectra", "lab") and selection.best.layout.candidate.sharing != "shared":
+        rough = selection.best
+        laws = fading_laws(rough, intervals(rough), "")[0]
+        so_far = Profile(time_unit=run.time_unit or "week", clock=rough.layout.candidate.clock, fading=laws)
+        amounts = without_overlap_error(run, amounts, so_far)
+        selection = _select(run, amounts, included, options, part(progress, 0.7, 0.9))
+    best, data = selection.best, selection.best.layout.data
     spread = intervals(best)
     found = findings(best, spread)
     candidate = best.layout.candidate
@@ -60,7 +54,7 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
         catalytic=candidate.sharing != "shared",
     )
     paper = fit_paper(run, amounts, choices, part(progress, 0.9, 1))
-    model = amounts.print_model
+    model = amounts.print_model or options.print_model
     fading, covariance = fading_laws(best, spread, model.inks if model else "".join(INKS))
     readings = _readings(run, amounts, best)
     warnings = (
@@ -73,7 +67,7 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
     assumptions = (*_unrecorded(run, best), *amounts.assumptions, *found.assumptions, *paper.assumptions)
     profile = Profile(
         name=f"Fit of {run.name}",
-        description=f"Fitted to {len(data.row):,} {'simulated ' * run.simulated}readings of {len(data.start):,} specimens.",
+        description=f"Fitted to {len(data.row):,} {'simulated ' * run.simulated}readings.",
         basis="illustrative" if run.simulated else "measured",
         assumptions=assumptions,
         time_unit=run.time_unit or "week",
@@ -102,6 +96,25 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
         readings,
         (*assumptions, *warnings),
     )
+
+
+def _select(
+    run: Run, amounts: Amounts, included: Array, options: FitOptions, progress: Progress
+) -> Selection:
+    kept = replace(amounts, values=np.where(included[:, None], amounts.values, np.nan))
+    data = observe(run, kept, options.errors == "lognormal")
+    if options.rig_effects and data.rig.max() == 0:
+        raise InputError(
+            f"{run.name} has one rig, so rig effects cannot be fitted; add a rig column, or leave them out"
+        )
+    of_inks = tuple(rule for rule in options.constraints if not rule.name.startswith("W.paper."))
+    selection = Selector(data, replace(options, constraints=of_inks), progress).select()
+    if not selection.best.converged:
+        raise UnsupportedAnswerError(
+            f"the fit of {run.name} did not converge; look for mistyped readings or times, choose a plainer law, or "
+            "fix a parameter"
+        )
+    return selection
 
 
 def unfitted_readings(run: Run, options: FitOptions, progress: Progress = silent) -> FittedReadings:

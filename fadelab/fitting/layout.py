@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -32,13 +32,16 @@ Sharing = Literal["shared", "rates", "laws"]
 
 NOISE = ("sigma", "eta")
 """These are fitted as their squares."""
+DARK_CLIMATE = "dark climate"
 LEAST_VARIANCE = 1e-12
 MOST_EFFECTS = 800
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """`dropped` holds (address, part): a part that is left out, or (address, "") for an edge that stays shared."""
+    """`dropped` holds (address, what): the name of a part that is left out, `DARK_CLIMATE` where the dark part keeps
+    only its level, or "" for an edge that stays shared.
+    """
 
     law: TimeLaw
     stress: StressLaw
@@ -127,7 +130,10 @@ class Layout:
             } & self.candidate.dropped or not settings.size:
                 self.base[self.place[f"{address}.{part.keys[0]}"]] = ABSENT
                 continue
-            for key, shown in zip(part.keys, independent_columns(part.design[settings]), strict=True):
+            distinct = independent_columns(part.design[settings])
+            if part.name == "dark" and (single(address), DARK_CLIMATE) in self.candidate.dropped:
+                distinct[1:] = False
+            for key, shown in zip(part.keys, distinct, strict=True):
                 for each in (key, key.replace("alpha", "beta")):
                     if each == key or each in self.shape:
                         status[each] = "fitted" if shown else "assumed"
@@ -266,7 +272,9 @@ class Layout:
         basis = np.eye(len(self.free))
         laws = self.free_in("laws")
         if laws.size:
-            factors = [np.linalg.qr(self.effect_on_hazard(address), mode="r") for address in self.laws]
+            factors: list[Any] = [
+                np.linalg.qr(self.effect_on_hazard(address), mode="r") for address in self.laws
+            ]
             stacked = np.vstack(
                 [self.onto_free(a, self.keys, f) for a, f in zip(self.laws, factors, strict=True)]
             )

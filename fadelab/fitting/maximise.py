@@ -177,7 +177,7 @@ def _score(model: Model, x: Array, spreads: dict[str, float]) -> Solution:
             if radius < 1e-10:
                 return Solution(model, x, spreads, at, misfit, True)
         x, misfit, away = trial, reached, away + step
-        gains.append(gain)
+        gains.append(float(gain))
     at = slopes(model, x, scaled_basis(layout, x))
     return Solution(model, x, spreads, at, misfit, sum(gains[-10:]) < 0.5)
 
@@ -201,7 +201,7 @@ def bounded_step(
         beyond = [k for k in np.flatnonzero(allowed != move) if k not in pinned]
         if not beyond:
             return step
-        first = min(beyond, key=lambda k: allowed[k] / move[k])
+        first = int(min(beyond, key=lambda k: allowed[k] / move[k]))
         pinned[first] = allowed[first] / size[first]
 
 

@@ -101,7 +101,7 @@ class Observations:
     def ink_totals(self) -> tuple[Array, Array]:
         """(R, 4) each: the amount of each ink at a reading, NaN if part is missing, and at its specimen's start."""
         weights = holds(self.amounts.channels)
-        missing = np.isnan(self.values) & self.response.any(axis=2)[self.sample]
+        missing = np.isnan(self.values) & self.response[self.sample].any(axis=2)
         now = np.where(missing @ weights, np.nan, np.nan_to_num(self.values) @ weights)
         return now, (self.level @ weights)[self.sample]
 
@@ -208,7 +208,8 @@ def _groups(
 ) -> tuple[Array, tuple[str, ...], Array]:
     """Specimens that were read once share their start with the others of the same inks."""
     group = np.full(level.shape, -1)
-    names, levels = [], []
+    names: list[str] = []
+    levels = []
     inks = present @ holds(channels)
     for patch in np.unique(inks[once], axis=0):
         members = once & (inks == patch).all(axis=1)

@@ -1,7 +1,8 @@
 """The change of the paper: R(t, λ) = R(0, λ) · exp(−μ(λ) · H(t)).
 
 The paper's added absorbance in all the readings is reduced to one spectrum μ and one amount per measuring day.
-μ leans on the latest readings, since they say most about what comes after the test. The amounts then go through the same fit as an ink, as the series exp(−H).
+μ leans on the latest readings, since they say most about what comes after the test. The amounts then go through the
+same fit as an ink, as the series exp(−H). The stain is counted from the first reading, so that start is exact.
 """
 
 from dataclasses import dataclass, field, replace

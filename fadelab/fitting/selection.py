@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from fadelab.errors import InputError, UnsupportedAnswerError
-from fadelab.fitting.layout import Candidate, Layout, single
+from fadelab.fitting.layout import DARK_CLIMATE, Candidate, Layout, single
 from fadelab.fitting.likelihood import MOST_STATE_CLOCK_NODES, Model
 from fadelab.fitting.maximise import Solution, maximise
 from fadelab.fitting.observations import Observations
@@ -84,14 +84,14 @@ class Selector:
         return any(word in rule.name for rule in self.options.constraints for word in words)
 
     def select(self) -> Selection:
-        best = self._simplify(self._first())
+        best = self._first()
         if self.sharings[0] == "shared":
             best = self._choose(best, "sharing", self.sharings)
         best = self._choose(best, "law", self.laws)
         best = self._choose(best, "sharing", self.sharings)
         best = self._choose_clock(self._reconsider_stress(best))
         catalytic_p = self._catalytic_p(best)
-        best = self._simplify(best)
+        best = self._simplify(self._steady_the_dark(best))
         same_parts = best.layout.candidate.dropped
         tried = {replace(c, dropped=same_parts): fit for c, fit in self._fits.items() if fit.converged}
         tried[best.layout.candidate] = best
@@ -142,7 +142,8 @@ class Selector:
             )
         return _plainest(found, LOG_LINEAR_MARGIN)
 
-    def _fit(self, candidate: Candidate, after: Solution | None = None) -> Solution:
+    def _fit(self, candidate: Candidate, after: Solution | None = None, afresh: str = "") -> Solution:
+        """Starts from the solution `after`, if given, but not for the parameters whose names end in `afresh`."""
         if candidate in self._fits:
             return self._fits[candidate]
         done = len(self._fits) / (len(self._fits) + max(_USUAL_FITS - len(self._fits), 2))
@@ -157,6 +158,10 @@ class Selector:
             spreads = {name: variance for name, variance in spreads.items() if layout.free_in(name).size}
         else:
             values, spreads = dict(after.values), after.spreads
+            if afresh:
+                values = single_ink_values(layout) | {
+                    k: v for k, v in values.items() if not k.endswith(afresh)
+                }
             if candidate.law == "constant" and after.layout.candidate.law != "constant":
                 kept = {name: value for name, value in values.items() if "." not in name}
                 values = single_ink_values(layout) | kept
@@ -196,15 +201,39 @@ class Selector:
             return best
         return _plainest([best, self._fit(candidate, best)], MARGIN)
 
+    def _steady_the_dark(self, best: Solution) -> Solution:
+        """Where dark fading is too faint to show how it follows the climate, fit only its level.
+
+        Leaving it out would put the dark fading of the hot, lit runs down to light.
+        """
+        for ink in self.data.inks if best.layout.candidate.stress == "dose" and best.converged else ():
+            layout, address = best.layout, single(ink)
+            if (energy := layout.index[layout.place[f"{address}.dark_energy_kj"]]) < 0:
+                continue
+            dark = layout.parts[1]
+            reach = dark.design[layout.settings(address, dark), 1].std()
+            if np.sqrt(best.covariance[energy, energy]) * reach > 1:
+                candidate = replace(
+                    layout.candidate, dropped=layout.candidate.dropped | {(address, DARK_CLIMATE)}
+                )
+                plainer = self._fit(candidate, best, afresh=f".{ink}.dark")
+                if plainer.converged and likelihood_ratio_p(plainer, best) > _CHANCE_OF_ALL:
+                    best = plainer
+        return best
+
     def _simplify(self, best: Solution) -> Solution:
         """Leave out the rates that cannot be told from 0, and the edges that cannot be told from the single ink."""
         layout = best.layout
-        weak = {
-            (address, part.name if address == single(address) else "")
-            for address in layout.laws
-            for part in layout.parts
-            if best.converged and rate_error(best, address, part) > WEAK
-        }
+        weak = set()
+        for address in layout.laws if best.converged else ():
+            errors = {part.name: rate_error(best, address, part) for part in layout.parts}
+            if address == single(address) and 0 < errors.get("light", 0) <= WEAK and errors["dark"] < 1:
+                continue  # Faint dark fading stays, since its doubt belongs in the intervals of the light's terms.
+            weak |= {
+                (address, name if address == single(address) else "")
+                for name in errors
+                if errors[name] > WEAK
+            }
         one_by_one = [{item} for item in sorted(weak)] if len(weak) > 1 else []
         for dropped in [weak, *one_by_one] if weak else []:
             candidate = best.layout.candidate

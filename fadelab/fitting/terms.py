@@ -14,8 +14,8 @@ from fadelab.model.laws import StressLaw, climate_factor, stress_terms
 LOG_KEYS = ("theta", "light", "dark")
 """These are fitted as their logarithms."""
 LEVEL_KEYS = (*LOG_KEYS, "alpha0")
-DEFAULTS = {"gamma": 1.0, "light_exponent": 1.0}
-"""The value of a key that is not fitted, where it is not 0."""
+DEFAULTS = {"gamma": 1.0, "light_exponent": 1.0, "dark_energy_kj": 85.0}
+"""The value of a key that is not fitted, where it is not 0. 85 kJ/mol is typical of dyes in the dark."""
 BOUNDS = {"gamma": (0.02, 20.0), "lambda": (0.0, np.inf), "light_exponent": (0.02, 5.0)}
 ABSENT = -700.0
 """The log of a rate that is left out."""

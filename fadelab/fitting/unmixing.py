@@ -34,7 +34,7 @@ def spectra_of(run: Run, model: PrintModel) -> Array:
     bands = np.array(model.wavelengths_nm)
     out = np.full((len(run), len(bands)), np.nan)
     finite = np.isfinite(run.values)
-    read = finite.all(axis=1) if run.kind == "lab" else finite.mean(axis=1) > 0.5
+    read: Array = np.asarray(finite.all(axis=1) if run.kind == "lab" else finite.mean(axis=1) > 0.5)
     if not read.any():
         raise InputError(f"{run.name} has no complete reading; fill in the missing values")
     if run.kind == "spectra":

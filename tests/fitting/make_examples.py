@@ -1,4 +1,4 @@
-"""Writes the simulated example runs, and refits the built-in Xenotest profile: `python -m tests.fitting.make_examples`."""
+"""Writes the example runs and the Xenotest profile:  `python -m tests.fitting.make_examples`."""
 
 from dataclasses import replace
 from itertools import product
@@ -65,7 +65,7 @@ def xenotest_profile():
     notes = (
         "The chamber's light level, temperature and humidity were not recorded.",
         "The card's material is inferred from a sister card.",
-        "The readings at 0 h seem to be of a separate card, so part of the early change of the paper is that difference.",
+        "The readings at 0 h seem to be of a separate card, which adds to the paper's early change.",
         "Pale tints faded faster than solids, which one rate per ink cannot show.",
     )
     provenance = profile.provenance.changed(

@@ -37,7 +37,7 @@ def fingerprint(run: Run) -> str:
         repr((run.sample, run.columns, run.printed, run.rig, run.time_unit)).encode(), digest_size=12
     )
     for column in (run.time, run.values, run.temp_c, run.rh_pct, run.light_klux):
-        digest.update(np.ascontiguousarray(() if column is None else column, float))
+        digest.update(np.ascontiguousarray(() if column is None else column, float).tobytes())
     return digest.hexdigest()
 
 

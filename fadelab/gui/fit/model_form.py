@@ -7,8 +7,8 @@ from fadelab.gui.fit.keys import FIT_KEYS, change_options, current_options
 from fadelab.gui.widgets.controls import Choice, Form
 from fadelab.optics.builtin_inks import print_model_of
 
-_AUTOMATIC = {None: "From the data"}
-_CHOICES = {  # option: words, values, help
+_AUTOMATIC: dict[object, str] = {None: "From the data"}
+_CHOICES: dict[str, tuple[str, dict[object, str], str]] = {  # option: words, values, help
     "law": (
         "Time law",
         {**_AUTOMATIC, "constant": "Constant rate", "power": "Power of time", "ageing": "Paper ageing"},

@@ -116,7 +116,7 @@ class ModelsTab(Workspace):
         self.table, self.notes = Table("models"), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.notes.setAccessibleName("Notes on the fit")
         self.table.horizontalHeader().setStretchLastSection(True)
-        about = "A lower AIC is better. A richer model is chosen only when it wins clearly, since chance alone favours it."
+        about = "A lower AIC is better. A richer model is chosen only when it wins clearly."
         self.body.addWidget(label(about, muted=True))
         self.body.addWidget(self.table, 1)
         self.body.addWidget(self.notes, 1)

@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+
+from fadelab.files.profile import load_profile
+from fadelab.files.run_table import read_run
+from fadelab.gui.document import PROFILE, RUN
+from fadelab.gui.fit.keys import current_options
+from fadelab.gui.measure.import_dialog import ImportDialog
+from fadelab.paths import RESOURCES
+
+
+@pytest.fixture
+def page(driver):
+    return driver.open("fit").runs
+
+
+def show(driver, page, tab):
+    page.tabs.setCurrentWidget(tab)
+    driver.settle()
+    return tab
+
+
+def press(driver, button):
+    assert button.isVisible() and button.isEnabled()
+    button.click()
+    driver.settle()
+
+
+def test_from_the_example_to_preview(driver, page, tmp_path):
+    press(driver, page.empty.buttons[1])
+    assert page.basis.word.text() == "Illustrative"
+    assert all(curve.reach.min() > 0.005 for curve in page.curves.view.curves)
+    rows = {row[0]: row for row in show(driver, page, page.parameters).table.cells.rows}
+    assert rows["Y.Y.dark_energy_kj"][2] == pytest.approx(85, rel=0.15)
+    assert rows["Y.Y.dark_energy_kj"][5] == "kJ/mol"
+    assert len(show(driver, page, page.arrhenius).plot.listDataItems()) == 12
+    colours = show(driver, page, page.colours)
+    assert np.abs(colours.observed.item.image.astype(int) - colours.predicted.item.image).mean() < 2
+    assert [row[1] for row in show(driver, page, page.models).table.cells.rows if row[-1]] == ["dose"]
+    driver.answers.append(tmp_path / "fitted.toml")
+    press(driver, page.save_button)
+    assert load_profile(tmp_path / "fitted.toml") == page.result.profile
+    press(driver, page.use_button)
+    assert driver.document[PROFILE] == page.result.profile and not page.isVisible()
+
+
+def test_excluding_an_outlier_marks_the_fit_and_can_be_undone(driver, page, tmp_path):
+    values = np.tile(np.exp(-0.05 * np.arange(10)), 3) + np.random.default_rng(0).normal(0, 0.002, 30)
+    values[14] += 0.1
+    rows = [f"<b>{k // 10},{k % 10},{value:.4f}" for k, value in enumerate(values)]
+    (tmp_path / "run.csv").write_text("\n".join(["sample,time_week,M", *rows]))
+    driver.drop(tmp_path / "run.csv")
+    page.findChild(ImportDialog).accept()
+    driver.settle()
+    assert len(page.curves.table.cells.rows) == 30 and not page.use_button.isEnabled()
+    press(driver, page.fit_button)
+    first = page.result
+    press(driver, show(driver, page, page.residuals).exclude_button)
+    assert current_options(driver.document).excluded == (14,)
+    assert "Out of date" in page.headline.text() and not page.use_button.isEnabled()
+    press(driver, page.fit_button)
+    assert page.result.estimate("sigma").value < 0.004 < first.estimate("sigma").value
+    curves = show(driver, page, page.curves)
+    assert curves.table.cells.rows[14][3] == "excluded"
+    curves.table.selectRow(14)
+    press(driver, curves.toggle_button)
+    assert current_options(driver.document).excluded == ()
+    for _ in range(3):
+        driver.document.history.undo()
+    driver.settle()
+    assert page.result is first
+
+
+def test_constraints_failures_and_a_new_run(driver, page):
+    page.open_example("overprints.csv")
+    driver.settle()
+    tab = show(driver, page, page.parameters)
+    tab.name.setText("*.gamma")
+    tab.first.setText("0,9")
+    tab.apply()
+    press(driver, page.fit_button)
+    assert page.result.estimate("MY.M.gamma").value == 0.9
+    tab.name.setText("C.C.theta")
+    tab.apply()
+    press(driver, page.fit_button)
+    assert "No profile" in page.banner.text() and page.result is None and not tab.table.cells.rows
+    driver.document.set(RUN, read_run(RESOURCES / "examples" / "light-cabinet-spectra.csv"), "Send to Fit")
+    driver.settle()
+    press(driver, page.fit_button)
+    assert page.result.estimate("M.M.gamma").value == pytest.approx(0.8, abs=0.05)
+    page.fit()
+    driver.document.set(RUN, None, "Close the run")
+    driver.settle()
+    assert page.empty.isVisible() and page.result is None
+
+
+def test_effects_are_offered_when_rigs_disagree(driver, page):
+    page.open_example("five-rigs.csv")
+    driver.settle()
+    narrow = page.result.estimate("M.M.theta")
+    press(driver, page.offer_button)
+    wide = page.result.estimate("M.M.theta")
+    assert wide.low < 0.06 < wide.high and wide.high - wide.low > 2 * (narrow.high - narrow.low)
+    assert page.form.switches["rig_effects"].isChecked()
