@@ -80,7 +80,7 @@ def _counted(value: float, things: str, digits: int) -> str:
 def motion_sentence(series: FieldSeries, fit: FieldFit) -> str:
     moving = fit.propagation
     if not moving.moves:
-        return "The damage stays where it arises."
+        return "The maps show no clear drift or spread."
     if has_memory(series, fit):
         return "The model does not describe these maps well, so its drift and spread are not to be trusted."
     size, length = (series.cell_mm, "mm") if series.cell_mm else (1.0, "cells")

@@ -37,7 +37,7 @@ def main():
     )
     print(f"2,000 refits with their standard errors: {refits:.2f} s")
     print(
-        f"  = {refits / plain:.0f} fits of the plain twin (target: at most 200), or {refits / fast:.0f} accelerated ones"
+        f"  = {refits / plain:.0f} fits of the plain twin (target 200), or {refits / fast:.0f} accelerated ones"
     )
 
 

@@ -42,7 +42,8 @@ def main():
     )
     print(f"omega {theta.omega[0]:.4f}, kappa {theta.kappa[0]:.4f}; paper 0.139, 0.123")
     print(
-        f"Wilks {wilks.statistic:.2f}, critical {wilks.critical_simulated:.2f} and {wilks.critical_chi2:.2f}; paper -21.96, -10.58, -10.39"
+        f"Wilks {wilks.statistic:.2f}, critical {wilks.critical_simulated:.2f} and {wilks.critical_chi2:.2f}; "
+        "paper -21.96, -10.58, -10.39"
     )
     curve = study.passage["all"]
     print(
@@ -67,6 +68,9 @@ def main():
         f"dense optimiser, pure random effects: {dense.maximum(replace(data, rig=data.sample), start[:-3]):.3f}"
     )
 
+    sigma = study.refits.scaled.sigma
+    scatter = np.std(sigma[:, 0, 2] / np.sqrt(sigma[:, 0, 0] * sigma[:, 2, 2]))
+    print(f"\nThe correlation of saccharin and pCBA scatters by {scatter:.4f} over the refits")
     print(f"\nTable 3: the mean of {SEEDS} bootstraps of 2,000, over the paper's row")
     tables = np.array([table_3(with_bootstrap(study, replace(options, seed=seed))) for seed in range(SEEDS)])
     rows = []

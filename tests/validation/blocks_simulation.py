@@ -55,7 +55,7 @@ def coverage(runs, rigs, rng):
 def main(runs=200):
     rng = np.random.default_rng(2019)
     print(
-        f"False alarms in {2 * runs} tests (%): Wilks simulated (5), Wilks chi-squared (5), rig (2.5), day (2.5), verdict"
+        f"False alarms in {2 * runs} tests (%): Wilks simulated (5), Wilks chi-squared (5), layers (2.5), verdict"
     )
     for name, destructive, noise in (
         ("destructive", True, 0),

@@ -36,7 +36,8 @@ def agreement(rng, runs=15):
             dense_gaps.append(exact.loglik - dense.loglik(series, kind, np.array(exact.values)))
         print(
             f"  {kind:12} RMS {np.sqrt(np.nanmean(np.square(gaps))):.3f}, largest {np.nanmax(np.abs(gaps)):.3f}; "
-            f"ln L differs by {np.mean(logliks):.1e} of itself; exact less dense ln L at most {np.abs(dense_gaps).max():.1e}",
+            f"ln L differs by {np.mean(logliks):.1e} of itself; "
+            f"exact less dense ln L at most {np.abs(dense_gaps).max():.1e}",
             flush=True,
         )
 
@@ -60,7 +61,7 @@ def calibration(rng, runs=200):
         f"Forecasts from 6 maps, {runs} series: the 90 % range holds the first passage {np.mean(held):.0%} of the time;"
     )
     print(
-        f"  the likeliest of the three regions is right {np.mean(placed):.0%} of the time, and promised {np.mean(promised):.0%}"
+        f"  the likeliest of the three regions is right {np.mean(placed):.0%}, promised {np.mean(promised):.0%}"
     )
 
 

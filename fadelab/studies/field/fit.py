@@ -156,6 +156,8 @@ class _Search:
         best = climb(likelihood, max(points, key=lambda point: point.at.loglik), box, _TOLERANCE)
 
         # Without motion, the fit is only finished if it has a chance.
+        resting = self._point(None, self._with_kernel(best, []), best.noise)
+        still = max(still, resting, key=lambda point: point.at.loglik)
         still = climb(likelihood, still, self._box(), max(rough, (best.at.loglik - still.at.loglik) / 50))
         if best.at.loglik - still.at.loglik < _MOTION_GAIN + 200 * rough:
             still = climb(likelihood, still, self._box(), _TOLERANCE)

@@ -17,6 +17,7 @@ from fadelab.studies.field.series import FieldSeries, generating_maps
 
 MEMORY_LIMIT = 0.1
 _UNEVEN_SCATTER = 3.0
+_DAMAGED_BORDER = 0.7
 _UNEVEN_STEPS = 3.0
 
 
@@ -106,6 +107,18 @@ def _cautions(series: FieldSeries, fit: FieldFit) -> Sequence[str]:
             else "Much of the change between maps is noise of the camera or the alignment, which the model takes for "
             "damage. It then overstates spread and decay, and reaches a limit too early. Use coarser cells, or "
             "maps further apart."
+        )
+    elif not series.covariates:
+        notes.append(
+            "No map says where the damage arises, so it is taken to arise everywhere alike. If it has local "
+            "sources, the drift, spread and forecast are wrong; paint or load a map of them."
+        )
+    last = series.values[-1]
+    border = np.concatenate([last[0], last[-1], last[:, 0], last[:, -1]])
+    if fit.propagation.moves and abs(border.mean()) > _DAMAGED_BORDER * np.abs(last).mean():
+        notes.append(
+            "The damage reaches the edge of the grid, beyond which the model assumes none. Unless that is the "
+            "edge of the print, the spread comes out too small."
         )
     if fit.distances.max() > _UNEVEN_SCATTER * np.median(fit.distances):
         time = series.times[fit.distances.argmax() + 1]
