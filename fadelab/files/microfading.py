@@ -84,6 +84,10 @@ def microfading_from(table: Table) -> MicrofadingRun:
     )
     falls = dose < np.fmax.accumulate(dose)
     refuse_rows(table, dose_column, falls, "is less than the one before. Keep one run, in order of dose.")
+    early = (dose == 0) & (delta_e > 1)
+    refuse_rows(
+        table, dose_column, early, "is no dose, yet the colour has changed. Measure ΔE00 from the start."
+    )
     read = np.isfinite(dose) & np.isfinite(delta_e)
     if not read.all():
         first = table.line(int(np.argmin(read)))

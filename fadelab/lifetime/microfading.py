@@ -296,7 +296,7 @@ def _grade_among(run: MicrofadingRun, references: Sequence[MicrofadingRun], note
 def stand_in_for(run: MicrofadingRun) -> Profile:
     """A profile that fades as this spot did, to one JND. Without a trend it takes the lower limit."""
     result = _dose_to(run, JND_DELTA_E)
-    dose = result.dose_mlxh or result.low_mlxh
+    dose = result.dose_mlxh or max(result.low_mlxh, 1e-12)
     # The profile's interval is even about the dose, so an open one takes its width from the low side.
     high = result.high_mlxh if result.high_mlxh < math.inf else dose**2 / max(result.low_mlxh, dose / 100)
     return from_dose(
