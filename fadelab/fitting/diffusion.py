@@ -95,7 +95,8 @@ def fit_diffusion(
         doubts += (
             "Blurring the first photo does not match the later ones well, so the rates are approximate.",
         )
-    method = f"{law.capitalize()} law of diffusion, {f'along fibres at {fibres.angle_deg:.0f}°' if fibres else 'alike in all directions'}."
+    direction = f"along fibres at {fibres.angle_deg:.0f}°" if fibres else "alike in all directions"
+    method = f"{law.capitalize()} law of diffusion, {direction}."
     profile = blank_profile(series, base, options, method, notes).changed(
         length_unit="um" if pitch_um else "px",
         diffusion=laws,

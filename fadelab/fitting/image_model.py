@@ -26,6 +26,10 @@ _PULL = {"theta": 3.0, "gamma": 0.7, "lambda": 2.0}
 _BOUNDS = {"theta": (-16.0, 4.0), "gamma": (np.log(0.05), np.log(10.0)), "lambda": (0.0, 10.0)}
 _START = {"theta": np.log(0.1), "gamma": 0.0, "lambda": 0.1}
 _LEAST_AREA = 0.05
+_LEAST_MISFIT = 0.002
+"""No model of inks is trusted to better than half a step of an 8-bit file."""
+_SEPARATION_ERROR, _BLACK_ERROR = 0.02, 0.08
+"""The shares by which rates were wrong on a textured photograph saved as JPEG, although its inks were known."""
 _STEP = 1e-3
 _MOST_STEPS = 80
 
@@ -91,6 +95,8 @@ class FadingProblem:
         later = colours.times[colours.times > 0]
         self.reference_time, self.last_time = float(np.exp(np.log(later).mean())), float(later.max())
         self._gains = 3 * (len(colours.times) - 1)
+        self._shared: dict[str, float] = {}
+        """The first solution, with one law for each ink. Overprints' own laws are pulled towards it."""
         areas = np.quantile(demichel(self.start[0]), 0.995, axis=0)
         seen = (areas > _LEAST_AREA) @ REACHES
         self.edges = tuple(f"{edge.state}.{edge.ink}" for edge in reversed(EDGES) if seen[edge.source])
@@ -149,7 +155,10 @@ class FadingProblem:
         guess = [
             known.get(n, known.get(f"*.{n.partition('.')[2]}", u)) for n, u in zip(names, usual, strict=True)
         ]
-        centre = np.r_[usual, np.zeros(self._gains)]
+        inks_own = [
+            self._shared.get(f"*.{n.partition('.')[2]}", u) for n, u in zip(names, usual, strict=True)
+        ]
+        centre = np.r_[inks_own if shape.catalytic else usual, np.zeros(self._gains)]
         spread = np.r_[[_PULL[key] for key in keys], np.full(self._gains, self.gain_spread)]
         low, high = np.array([_BOUNDS[key] for key in keys] + [(-1.0, 1.0)] * self._gains).T
         calls = 0
@@ -175,34 +184,38 @@ class FadingProblem:
         count = len(found.fun) - len(start)
         mean_square = max(float(np.mean(found.fun[:count] ** 2)) * scale**2, 1e-8)
         gain_cost = float(np.sum(found.fun[-self._gains :] ** 2))
-        score = count * np.log(mean_square) + gain_cost + len(names) * np.log(count)
+        # Samples of like colour miss alike, so the evidence is counted in families.
+        evidence = max(self._gains * (self.samples.family.max() + 1), 30)
+        score = evidence * np.log(mean_square + _LEAST_MISFIT**2) + gain_cost + len(names) * np.log(evidence)
         solved = Solved(shape, names, found.x, scale, score, found.jac, found.fun)
         if 0.75 < np.sqrt(mean_square) / scale < 1.33:
+            self._shared = self._shared or dict(zip(names, found.x, strict=False))
             return solved
         return self.solve(shape, solved, np.sqrt(mean_square), progress)
 
     def covariance(self, solved: Solved) -> Array:
-        """Of the laws' unknowns: A⁻¹ B A⁻¹, where B sums the squared scores of whole samples.
+        """Of the laws' unknowns. To the usual (JᵀJ)⁻¹ it adds what three kinds of shared error would do.
 
-        A sample's errors all share the noise of the first image, which this allows for. The first image's own gain
-        is added. Where the model misses whole families of colour, the errors grow to match.
+        A sample's errors all share the noise of the first image. The first image has a gain of its own. And the model
+        may be wrong for a whole family of colours, by as much as it is seen to miss them.
         """
-        size, count = len(solved.x), len(self.samples.family)
-        data, pulls = solved.jacobian[:-size], solved.jacobian[-size:]
+        size, family = len(solved.x), self.samples.family
         inverse = np.linalg.inv(solved.jacobian.T @ solved.jacobian)
-        scores = (data * solved.residual[:-size, None]).reshape(count, -1, size).sum(axis=1) @ inverse
-        by_family = np.zeros((self.samples.family.max() + 1, size))
-        np.add.at(by_family, self.samples.family, scores)
-        steady = inverse @ pulls.T @ pulls @ inverse
         here = self.misses(solved.names, solved.x)
+        sway = (solved.jacobian[:-size] @ inverse / solved.scale).reshape(*here.shape, size)
+        moves = [np.einsum("smx,sm->sx", sway, here)]
         for gain in 1 - 0.01 * np.eye(3):
             darker = self.colours.separate(srgb_encode(self.start[1] * gain))
-            change = (self.misses(solved.names, solved.x, darker) - here).ravel() / solved.scale
-            moved = inverse @ data.T @ change * self.gain_spread / 0.01
-            steady += np.outer(moved, moved)
-        plain = scores.T @ scores + steady
-        plain_least = np.maximum(np.diag(plain), np.diag(inverse))
-        widening = np.sqrt(
-            np.maximum(plain_least, np.sum(by_family**2, axis=0) + np.diag(steady)) / np.diag(plain)
-        )
-        return (plain * np.outer(widening, widening))[: len(solved.names), : len(solved.names)]
+            change = (self.misses(solved.names, solved.x, darker) - here) * self.gain_spread / 0.01
+            moves.append(np.einsum("smx,sm->x", sway, change)[None])
+        members = family == np.arange(family.max() + 1)[:, None]
+        sizes = members.sum(axis=1)
+        beyond_noise = np.mean((members @ here / sizes[:, None]) ** 2, axis=1) - solved.scale**2 / sizes
+        misfit = np.sqrt(max(np.average(beyond_noise, weights=sizes), _LEAST_MISFIT**2))
+        growth = np.sqrt(self.colours.times[1:] / self.colours.times[1:].mean())
+        by_channel = np.einsum("stcx,t->scx", sway.reshape(len(family), -1, 3, size), misfit * growth)
+        moves.append(np.tensordot(members, by_channel, 1).reshape(-1, size))
+        steps = np.vstack(moves)[:, : len(solved.names)]
+        rates = [name.endswith(".theta") for name in solved.names]
+        separation = np.where(["K" in name for name in solved.names], _BLACK_ERROR, _SEPARATION_ERROR) * rates
+        return inverse[: len(rates), : len(rates)] + steps.T @ steps + np.diag(separation**2)

@@ -25,11 +25,12 @@ _INK_WORTH = 2.0
 
 @dataclass(frozen=True, eq=False)
 class ColourCoverages:
-    """One row per colour. `rms` is the residual in Lab."""
+    """One row per colour. `rms` is the residual in Lab, and `colours` have any clipped channel restored."""
 
     states: Array
     sigma: Array
     rms: Array
+    colours: Array
 
 
 def coverages_of(model: PrintModel, colours: Array, printed: Sequence[str]) -> ColourCoverages:
@@ -51,9 +52,8 @@ def coverages_of(model: PrintModel, colours: Array, printed: Sequence[str]) -> C
         rivals = found.states[rows[found.rms[rows] < found.rms[best] + _EQUALLY_GOOD]]
         nudges = np.sum((found.states[best + 1 : best + 4] - found.states[best]) ** 2, axis=0)
         sigma = np.sqrt(found.state_sigma[best] ** 2 + nudges + rivals.var(axis=0))
-        results.append(
-            (found.states[best], sigma if found.sufficient[best] else sigma + 0.5, found.rms[best])
-        )
+        sigma += 0 if found.sufficient[best] else 0.5
+        results.append((found.states[best], sigma, found.rms[best], batch[best]))
         start += 4 * len(trial)
     return ColourCoverages(*map(np.array, zip(*results, strict=True)))
 

@@ -17,7 +17,7 @@ from fadelab.optics.builtin_inks import builtin_print_model
 from fadelab.optics.dots import DotClassifier, paled
 from fadelab.optics.neugebauer import reflectance
 from fadelab.optics.paper_colours import absolute_lab, matched_to, paper_relative_rgb, primary_colours
-from fadelab.optics.patch_colours import coverages_of, likely_inks, unclipped
+from fadelab.optics.patch_colours import ColourCoverages, coverages_of, likely_inks, unclipped
 from fadelab.progress import Progress, part, silent
 from fadelab.tasks.patch_views import PAPER, PatchView, PhotoView, photo_views
 
@@ -43,12 +43,11 @@ def measure_patches(
     for k, photo in enumerate(photo_views(series, grid, reference, progress)):
         stage = part(progress, k / len(series), (k + 1) / len(series))
         reader = reader or _PatchReader(photo, grid, model or builtin_print_model(), stage)
-        colours = np.array([patch.mean() for patch in photo.patches])
-        *coverages, labels = reader.read(photo, colours, stage)
-        found.append(coverages)
+        coverages, labels = reader.read(photo, stage)
+        found.append((coverages.states, coverages.sigma, coverages.rms))
         maps += [DotMap(k, photo.patches[patch].box, states) for patch, states in labels.items()]
         outlines.append(photo.outlines)
-        lab.append(absolute_lab(reader.model, colours * photo.paper))
+        lab.append(absolute_lab(reader.model, coverages.colours * photo.paper))
         notes += photo.warnings
     assert reader is not None
     states, sigma, rms = (np.array(each) for each in zip(*found, strict=True))
@@ -146,10 +145,9 @@ class _PatchReader:
         made = {inks: DotClassifier(colours, inks) for inks in set(ink_sets)}
         return [made[inks] for inks in ink_sets]
 
-    def read(
-        self, photo: PhotoView, colours: Array, progress: Progress
-    ) -> tuple[Array, Array, Array, dict[int, Array]]:
-        """The states, their standard errors, the residual in Lab, and the classified pixels of each patch."""
+    def read(self, photo: PhotoView, progress: Progress) -> tuple[ColourCoverages, dict[int, Array]]:
+        """The coverages of every patch, and the classified pixels of those read from their dots."""
+        colours = np.array([patch.mean() for patch in photo.patches])
         by_colour = coverages_of(self.model, colours, self.printed)
         states, sigma, rms, labels = by_colour.states, by_colour.sigma, by_colour.rms, {}
         for k, classifier in self.classifiers.items():
@@ -161,7 +159,7 @@ class _PatchReader:
             sigma[k] = np.hypot(paled(dots.area_sigma, strength), 0.2 * (states[k] - dots.areas))
             if not dots.sharp:
                 sigma[k] = np.maximum(sigma[k], 2 * UNSETTLED_SIGMA)
-        return states, sigma, rms, labels
+        return by_colour, labels
 
     def _as_coverage(self, classifier: DotClassifier, depth: Array) -> Array:
         """The coverage (4,) that, by Yule-Nielsen, has the colour of each ink's paled dots."""

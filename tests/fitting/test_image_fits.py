@@ -37,7 +37,7 @@ def fading_by_formula(rng, rates, camera, days=(0, 10, 20)):
 
 def test_wangs_second_set_leaves_a_residual_within_a_tenth_of_the_noise(rng):
     truth = load_profile("wang-6.1-2")
-    fit = fit_images(fading_images(truth, rng), truth, ImageFitOptions(law="power"))
+    fit = fit_images(fading_images(truth, rng), truth, ImageFitOptions(law="power", catalytic=True))
     assert fit.residual == pytest.approx(SCANNER.noise, rel=0.1)
     found = by_name(fit)
     for name in ("CMY.M.theta", "CMY.Y.gamma", "M.M.theta", "Y.Y.theta"):

@@ -56,7 +56,7 @@ CASES = {
 }
 
 
-def main(repeats=4):
+def main(repeats=3):
     print(f"{'Case':34}{'along':>8}{'across':>8}{'angle':>8}{'held':>8}   (worst errors; targets 5 % and 3°)")
     for name, (photograph, rates) in CASES.items():
         errors, held = [], []

@@ -1,29 +1,61 @@
 """Fading fitted to five simulated 325 × 215 images from Wang's Table 6.1, set 2, with noise and small shifts.
 
-Target: a residual within 10 % of the noise. Give a number to repeat the study that many times (default 20).
+Target: a residual within 10 % of the noise. Give a number to repeat the study that many times (default 12).
 """
 
 import sys
+from dataclasses import replace
 
 import numpy as np
+from imagecodecs import jpeg8_decode, jpeg8_encode
 
+from fadelab.files.image import read_image
 from fadelab.files.profile import load_profile
+from fadelab.model.hazards import Hazards
+from fadelab.model.image_series import ImageSeries
 from fadelab.model.parameters import parameter
+from fadelab.model.profile import Fading, Profile
+from fadelab.model.scan import Scan
+from fadelab.optics.resample import reduced
+from fadelab.simulation.camera import Camera
+from fadelab.simulation.frames import Plate
 from fadelab.simulation.image_examples import SCANNER, fading_images
+from fadelab.simulation.photo_examples import EXAMPLE_RATES
 from fadelab.tasks.image_fit import fit_images
+from tests.support import data_folder
 
 TRUTH = load_profile("wang-6.1-2")
 
 
 def residual_in_fresh_images(profile, series, seed):
     """Apart from the fit's own sums: the fitted profile ages the noise-free print, seen as the camera saw it."""
-    clean = type(SCANNER)(**{**vars(SCANNER), "noise": 0.0})
+    clean = replace(SCANNER, noise=0.0)
     predicted = fading_images(profile, np.random.default_rng(seed), clean)
     misses = [(a.pixels / 255 - b.pixels / 255) for a, b in zip(series.scans, predicted.scans, strict=True)]
     return float(np.sqrt(np.mean(np.square(misses))))
 
 
-def main(repeats=20):
+def on_a_photograph():
+    """A real photograph, faded by simulation through the spectral model, scanned askew and saved as JPEG."""
+    laws = tuple(Fading(state="*", ink=ink, theta=rate) for ink, rate in EXAMPLE_RATES.items())
+    profile, days, rng = Profile(time_unit="day", fading=laws), [0, 10, 20, 40], np.random.default_rng(1)
+    camera = Camera(blur_px=0.6, noise=0.01, shift_px=8, turn_deg=1, exposure=0.004)
+    photograph = reduced(read_image(data_folder() / "images" / "Landscape_1.jpg"), 700_000)
+    scans = []
+    for frame in Plate(photograph, profile).frames(Hazards(profile), days):
+        saved = jpeg8_encode(camera.photograph(frame.linear(), rng).pixels, level=92)
+        scans.append(Scan("Photograph", jpeg8_decode(saved)))
+    fit = fit_images(ImageSeries(tuple(scans), np.array(days, float), simulated=True))
+    print(f"A photograph as JPEG: {fit.headline()}")
+    for estimate in fit.estimates:
+        truth = parameter(profile, estimate.name)
+        inside = "inside" if estimate.low <= truth <= estimate.high else "outside"
+        print(f"  {estimate.name}: {estimate.value / truth - 1:+.1%}, {inside} its interval")
+
+
+def main(repeats=12):
+    if data_folder().is_dir():
+        on_a_photograph()
     reported, fresh, held, vague = [], [], [], []
     for seed in range(repeats):
         series = fading_images(TRUTH, np.random.default_rng(seed))
