@@ -3,12 +3,13 @@
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import combinations
 
 import numpy as np
 
-from fadelab.errors import InputError
+from fadelab.errors import InputError, UnsupportedAnswerError
+from fadelab.fitting.conditions import numbered, stresses
 from fadelab.model.arrays import Array
-from fadelab.model.laws import REFERENCE_RH_PCT, REFERENCE_TEMP_C
 from fadelab.model.print_model import PrintModel
 from fadelab.model.run import Run
 from fadelab.model.states import INKS, PAPER, STATES, demichel, state_name
@@ -43,14 +44,9 @@ class Amounts:
 @lru_cache(maxsize=2)
 def sample_numbers(run: Run) -> Array:
     """For each row, the number of its specimen. A name used again under other conditions is another specimen."""
-    columns = [
-        column for column in (run.temp_c, run.rh_pct, run.light_klux, run.printed) if column is not None
-    ]
-    seen: dict[tuple[object, ...], int] = {}
-    keys = zip(
-        run.sample, run.rig or run.sample, *(np.asarray(column).tolist() for column in columns), strict=True
+    numbers = numbered(
+        run.sample, run.rig or run.sample, run.printed or run.sample, *stresses(run).T.tolist()
     )
-    numbers = np.array([seen.setdefault(key, len(seen)) for key in keys])
     numbers.flags.writeable = False
     return numbers
 
@@ -98,13 +94,21 @@ def from_coverages(run: Run) -> Amounts:
         present = np.where(np.array([bool(state) for state in printed])[:, None], holds(printed), present)
     possible = ~(holds(channels)[None] & ~present[:, None]).any(axis=2)
     never_inked = np.array([np.bincount(sample, np.nan_to_num(column) != 0) == 0 for column in values.T]).T
-    overprinted = run.printed is not None and any(len(state) > 1 for state in printed_states(run))
-    return Amounts(
-        channels,
-        np.where(possible & ~never_inked[sample], values, np.nan),
-        totals=overprinted and all(len(channel) == 1 for channel in channels),
-        sigma=None if run.sigma is None else run.sigma[:, inked],
-    )
+    values = np.where(possible & ~never_inked[sample], values, np.nan)
+    read = np.isfinite(values)
+    _require_separable(run, tuple(np.array(channels)[read.any(axis=0)].tolist()))
+    totals = all(len(channel) == 1 for channel in channels) and bool((read.sum(axis=1) > 1).any())
+    return Amounts(channels, values, totals, None if run.sigma is None else run.sigma[:, inked])
+
+
+def _require_separable(run: Run, channels: tuple[str, ...]) -> None:
+    held = holds(channels).T
+    for a, b in combinations(range(len(INKS)), 2):
+        if held[a].any() and np.array_equal(held[a], held[b]):
+            raise UnsupportedAnswerError(
+                f"{run.name} shows {INKS[a]} and {INKS[b]} only together, so it does not determine which of them "
+                f"fades; add columns for the states that they fade to, or a patch of {INKS[a]} alone"
+            )
 
 
 def noise_floor(coverages: Array) -> float:
@@ -240,20 +244,13 @@ def _largest(run: Run, values: Array) -> float:
 def settings_of(run: Run) -> Array:
     """For each row, the number of its chamber setting: one rig at one temperature, humidity and light."""
     rig = np.unique(run.rig, return_inverse=True)[1] if run.rig else np.zeros(len(run))
-    stresses = [column for column in (run.temp_c, run.rh_pct, run.light_klux) if column is not None]
-    return np.unique(np.column_stack([*stresses, rig]), axis=0, return_inverse=True)[1]
+    return np.unique(np.column_stack([stresses(run), rig]), axis=0, return_inverse=True)[1]
 
 
 def occasions(run: Run) -> Array:
     """For each row, the number of its measuring day: one time in one chamber setting."""
     times, when = np.unique(run.time, return_inverse=True)
     return np.unique(settings_of(run) * len(times) + when, return_inverse=True)[1]
-
-
-def stresses(run: Run) -> Array:
-    """(rows, 3): °C, % RH and klx. One that was not recorded has its reference value."""
-    pairs = ((run.temp_c, REFERENCE_TEMP_C), (run.rh_pct, REFERENCE_RH_PCT), (run.light_klux, 0.0))
-    return np.column_stack([np.full(len(run), usual) if given is None else given for given, usual in pairs])
 
 
 def states_of(channels: tuple[str, ...], totals: bool, values: Array) -> Array:

@@ -19,8 +19,8 @@ from fadelab.fitting.amounts import (
     printed_states,
     settings_of,
     states_of,
-    stresses,
 )
+from fadelab.fitting.conditions import stresses
 from fadelab.fitting.unmixing import DARKEST, Unmixer, spectra_of
 from fadelab.model.arrays import Array
 from fadelab.model.hazards import Hazards

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fadelab.fitting.amounts import first_rows, holds, sample_numbers, settings_of, states_of, stresses
+from fadelab.fitting.amounts import first_rows, holds, sample_numbers, settings_of, states_of
+from fadelab.fitting.conditions import stresses
 from fadelab.fitting.result import FitResult, FittedReadings
 from fadelab.model.arrays import Array
 from fadelab.model.hazards import Hazards

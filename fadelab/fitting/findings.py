@@ -56,6 +56,7 @@ def findings(solution: Solution, spread: Intervals) -> Findings:
             low, high = (layout.natural(name, limit[j]) for limit in (spread.low, spread.high))
             error = (high - low) / 3.92 if name in NOISE else spread.error[j] * layout.unit(name)
             error *= value if key_of(name) in LOG_KEYS else 1
+            low = 0.0 if name in weak and key_of(name) == "dark" else low
             bound = name not in NOISE and min(values[k] - layout.low[j], layout.high[j] - values[k]) < 1e-9
             shown: Status = "undetermined" if name in weak else "at bound" if bound else status  # type: ignore[assignment]
             remedy = _remedy(name, varied=True) if name in weak else ""
@@ -83,7 +84,9 @@ def _undetermined(solution: Solution, spread: Intervals) -> set[str]:
         if "lambda" in layout.keys:
             reach["lambda"] = float(np.linalg.norm(layout.effect_on_hazard(address)[:, -1])) / 2
         for part in layout.parts:
-            if rate_error(solution, address, part) * np.sqrt(spread.widened) > _UNDETERMINED:
+            if rate_error(solution, address, part) * np.sqrt(spread.widened) > _UNDETERMINED / (
+                1 + (part.name == "dark")
+            ):
                 weak.add(f"{address}.{part.keys[0]}")
             design = part.design[layout.settings(address, part)]
             # With interactions, a main term is the effect at impossible stresses of 0, so only the last is judged.
@@ -198,13 +201,13 @@ def _left_out(solution: Solution) -> list[str]:
             no_dark += [INK_NAMES[ink].lower()] * ("dark" not in used)
     if no_dark:
         notes.append(
-            f"The test shows no dark fading of {_listed(no_dark)}, so none is included and a life in dim light may be "
-            "too long; long, hot runs in the dark would determine it."
+            f"The test does not measure dark fading of {_listed(no_dark)}, so none is included and a "
+            "life in dim light may be too long; long, hot runs in the dark would determine it."
         )
     if no_light:
         notes.append(
-            f"The test shows no fading of {_listed(no_light)} by light, so none is included and a life on display may "
-            "be too long; runs in bright light would determine it."
+            f"The test does not measure fading of {_listed(no_light)} by light, so none is included and a "
+            "life on display may be too long; runs in bright light would determine it."
         )
     return notes
 

@@ -9,10 +9,11 @@ from fadelab import __version__
 from fadelab.errors import InputError, UnsupportedAnswerError
 from fadelab.fitting.amounts import Amounts, from_coverages, from_densities, from_response, sample_numbers
 from fadelab.fitting.colour import from_colours, without_overlap_error
+from fadelab.fitting.conditions import condition_notes
 from fadelab.fitting.findings import findings
 from fadelab.fitting.intervals import Intervals, intervals
 from fadelab.fitting.maximise import Solution
-from fadelab.fitting.observations import observe
+from fadelab.fitting.observations import Observations, observe
 from fadelab.fitting.options import FitOptions
 from fadelab.fitting.paper import fit_paper
 from fadelab.fitting.result import Comparison, FitResult, FittedReadings
@@ -23,7 +24,7 @@ from fadelab.model.arrays import Array
 from fadelab.model.evidence import Provenance, Tested
 from fadelab.model.profile import Profile
 from fadelab.model.run import Run
-from fadelab.model.states import INKS, PAPER
+from fadelab.model.states import INK_NAMES, INKS, PAPER
 from fadelab.progress import Progress, part, silent
 
 MOST_ROWS = 100_000
@@ -64,7 +65,12 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
         *_shape_doubt(selection),
         *paper.warnings,
     )
-    assumptions = (*_unrecorded(run, best), *amounts.assumptions, *found.assumptions, *paper.assumptions)
+    assumptions = (
+        *_unrecorded(run, best, model.inks if model else "".join(INKS)),
+        *amounts.assumptions,
+        *found.assumptions,
+        *paper.assumptions,
+    )
     profile = Profile(
         name=f"Fit of {run.name}",
         description=f"Fitted to {len(data.row):,} {'simulated ' * run.simulated}readings.",
@@ -81,7 +87,7 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
             simulated=run.simulated,
             notes=(f"Readings excluded: {len(set(options.excluded))}.",) * bool(options.excluded) + warnings,
         ),
-        tested=_tested(run.rows(data.row)),
+        tested=_tested(run, data),
         uncertainty=uncertainty([covariance, paper.covariance]),
         print_model=model,
     )
@@ -156,8 +162,10 @@ def _check(run: Run, options: FitOptions) -> None:
         )
 
 
-def _unrecorded(run: Run, best: Solution) -> list[str]:
-    notes = []
+def _unrecorded(run: Run, best: Solution, inks: str) -> list[str]:
+    notes = condition_notes(run)
+    if untested := [INK_NAMES[ink].lower() for ink in inks if ink not in best.layout.data.inks]:
+        notes.append(f"The test had no {' or '.join(untested)}, and the profile leaves such inks unfaded.")
     if run.time_unit is None:
         notes.append(
             "The table gives no unit of time, so weeks are assumed; name the column time_h or time_day if not."
@@ -229,16 +237,20 @@ def _shape_doubt(selection: Selection) -> list[str]:
     return []
 
 
-def _tested(run: Run) -> Tested:
-    ranges = {
-        name: (float(column.min()), float(column.max()))
-        for name in ("temp_c", "rh_pct", "light_klux")
-        if (column := getattr(run, name)) is not None
+def _tested(run: Run, data: Observations) -> Tested:
+    temp_c, rh_pct, light_klux = data.stress.T
+    # Darkness is no evidence for dim light, so the range of light is that of the lit runs.
+    columns = {
+        "temp_c": temp_c,
+        "rh_pct": rh_pct,
+        "light_klux": light_klux[light_klux > 0] if light_klux.any() else light_klux,
     }
-    if run.light_klux is not None and run.light_klux.any():
-        # Darkness is no evidence for dim light, so the range is that of the lit runs.
-        ranges["light_klux"] = (float(run.light_klux[run.light_klux > 0].min()), ranges["light_klux"][1])
-    return Tested(**ranges, duration=float(run.time.max()))
+    ranges = {
+        name: (float(v.min()), float(v.max()))
+        for name, v in columns.items()
+        if getattr(run, name) is not None
+    }
+    return Tested(**ranges, duration=float(data.time.max()))
 
 
 def _comparison(solution: Solution, chosen: bool) -> Comparison:

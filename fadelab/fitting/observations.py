@@ -13,8 +13,8 @@ from fadelab.fitting.amounts import (
     occasions,
     sample_numbers,
     settings_of,
-    stresses,
 )
+from fadelab.fitting.conditions import stresses
 from fadelab.model.arrays import Array
 from fadelab.model.run import Run
 from fadelab.model.states import EDGES, HOLDS, INKS, PAPER, REACHES, STATES, Edge, demichel

@@ -137,7 +137,7 @@ class Selector:
                     f"{', '.join(richest.matching('*')[:24])}"
                 )
             raise UnsupportedAnswerError(
-                f"{self.data.count} readings after time 0 are too few to give the rates and their uncertainty; add "
+                f"the values after time 0 ({self.data.count}) are too few to give rates with their uncertainty; add "
                 "readings or replicate specimens, or choose a plainer law"
             )
         return _plainest(found, LOG_LINEAR_MARGIN)
@@ -217,7 +217,7 @@ class Selector:
                     layout.candidate, dropped=layout.candidate.dropped | {(address, DARK_CLIMATE)}
                 )
                 plainer = self._fit(candidate, best, afresh=f".{ink}.dark")
-                if plainer.converged and likelihood_ratio_p(plainer, best) > _CHANCE_OF_ALL:
+                if plainer.converged and likelihood_ratio_p(plainer, best) > _CHANCE:
                     best = plainer
         return best
 

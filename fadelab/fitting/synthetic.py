@@ -23,7 +23,7 @@ from fadelab.model.states import EDGE_SOURCE, INKS, PAPER, REACHES, STATES, demi
 from fadelab.optics.neugebauer import reflectance
 from fadelab.simulation.kinetics import predict_states
 
-_SUBSTEPS = 32
+_SUBSTEPS, _STEPS = 32, 4096
 _STRESSES = ("temp_c", "rh_pct", "light_klux")
 
 
@@ -70,7 +70,7 @@ class RunSimulator:
     def _course(self, setting: Setting, speed: float = 1.0) -> _Course:
         """`speed` multiplies the rate of every process."""
         times = np.union1d([0.0], setting.times)
-        share = np.linspace(0, 1, _SUBSTEPS + 1) ** 2
+        share = np.linspace(0, 1, int(np.clip(_STEPS // len(times), 2, _SUBSTEPS)) + 1) ** 2
         fine = times[:-1, None] + np.diff(times)[:, None] * share
         hazards = setting.hazards(self.profile)
         at = speed * fine.ravel()

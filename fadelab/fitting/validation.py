@@ -11,8 +11,8 @@ from fadelab.fitting.amounts import (
     from_densities,
     settings_of,
     states_of,
-    stresses,
 )
+from fadelab.fitting.conditions import stresses
 from fadelab.fitting.observations import MOST_SETTINGS
 from fadelab.fitting.unmixing import Unmixer, spectra_of
 from fadelab.model.arrays import Array

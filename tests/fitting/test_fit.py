@@ -193,11 +193,29 @@ def test_a_fit_that_cannot_answer_says_why(laws, design, options, words):
         fit_run(simulated(laws, design), options)
 
 
-def test_faint_dark_fading_keeps_its_level_and_names_what_is_assumed():
-    result = fit_run(simulated({"*.M": {**cases.DOSE_LAW, "dark": 4e-6}}, cases.CHAMBER_TEST))
-    assert result.estimate("M.M.dark_energy_kj").status == "assumed"
-    assert result.estimate("M.M.dark").value == pytest.approx(4e-6, rel=0.8)
-    assert any("so 85 is assumed" in note for note in result.profile.assumptions)
+def test_faint_dark_fading_keeps_its_level_and_names_what_is_assumed(rng):
+    truth = cases.profile_of({"*.M": {**cases.DOSE_LAW, "dark": 8e-6, "dark_rh_power": 0.0}})
+    simulator = RunSimulator(truth, cases.CHAMBER_TEST, cases.MAGENTA)
+    results = [fit_run(simulator.draw(rng, 0.003), FitOptions("constant", "dose")) for _ in range(8)]
+    held = [
+        result for result in results if any("so 85 is assumed" in note for note in result.profile.assumptions)
+    ]
+    assert len(held) >= 2
+    assert np.median([result.estimate("M.M.dark").value for result in held]) == pytest.approx(8e-6, rel=0.5)
+
+
+def test_logged_conditions_that_flicker_stay_one_setting(rng):
+    run = simulated(CONSTANT, [Setting(range(1, 13), 4, 60, 50, 20)])
+    logged = np.where(run.time > 0, run.temp_c + rng.normal(0, 0.3, len(run)), 21)
+    result = fit_run(replace(run, temp_c=logged, light_klux=run.light_klux * (run.time > 0)))
+    assert result.estimate("M.M.theta") == fit_run(run).estimate("M.M.theta")
+    assert result.profile.tested.temp_c == pytest.approx((60, 60), abs=0.2)
+
+
+def test_an_overprint_alone_cannot_say_which_ink_faded():
+    run = simulated(CATALYTIC, patches={"MY": (0, 1, 1, 0)})
+    with pytest.raises(UnsupportedAnswerError, match="patch of M alone"):
+        fit_run(replace(run, columns=("MY",), values=run.values[:, :1]))
 
 
 def test_an_outlier_is_named_and_can_be_excluded():

@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeySequence, Qt
 from PySide6.QtWidgets import QSplitter
 
 from fadelab.fitting.amounts import settings_of
+from fadelab.fitting.conditions import stresses
 from fadelab.fitting.result import FitResult, FittedReadings
 from fadelab.gui.document import RUN
 from fadelab.gui.fit.keys import FIT_KEYS, change_options, current_options, current_record
@@ -50,8 +51,10 @@ def basis_word(result: FitResult | None) -> str:
 
 
 def _setting_words(run: Run, k: int) -> str:
-    columns = ((run.temp_c, "°C"), (run.rh_pct, "% RH"), (run.light_klux, "klx"))
-    words = [f"{values[k]:g} {unit}" for values, unit in columns if values is not None]
+    columns = zip(
+        (run.temp_c, run.rh_pct, run.light_klux), stresses(run)[k], ("°C", "% RH", "klx"), strict=True
+    )
+    words = [f"{value:.4g} {unit}" for recorded, value, unit in columns if recorded is not None]
     return ", ".join([*words, *([f"rig {run.rig[k][:30]}"] if run.rig else [])]) or "All readings"
 
 

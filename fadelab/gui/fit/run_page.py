@@ -69,7 +69,9 @@ class RunPage(Workspace):
             "&Use in Preview", self.use_in_preview, "Make this the print type everywhere", True
         )
         self.save_button = button("Save Profile…", self.ask_save)
-        self.offer_button = button("Fit with These Effects", self.accept_offer)
+        self.offer_button = button(
+            "Add the Effects and Refit", self.accept_offer, "Allow for the rigs or days that disagree"
+        )
         self.headline, self.basis = label(bold=True), BasisNote()
         self.curves, self.residuals = CurvesTab(context), ResidualsTab(context)
         self.colours, self.arrhenius = ColoursTab(context), ArrheniusTab(context)
