@@ -133,7 +133,7 @@ class Gauge:
         return weights / np.maximum(weights.sum(axis=0), 1e-300)
 
     def _measures(self, states: Array, moment: Moment) -> dict[str, Array]:
-        measures = {}
+        measures: dict[str, Array] = {}
         if self.endpoints.loss_pct:
             per_coverage = np.divide(
                 100, self._counted, np.zeros_like(self._counted), where=self._counted > 0

@@ -35,6 +35,7 @@ MOST_GRID_SIDE = 128
 _Q_NODES = 24
 _DERIVATIVE_STEP = 0.02
 _BLOCK = 64
+_CUTS = (0.0, 0.55, 0.88)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +117,16 @@ def noise_steps(hazards: Hazards, mesh: Array) -> Array:
 
 def noise_memory(hazards: Hazards, mesh: Array, rows: Array) -> Array:
     """(rows, steps, 16): ∫ exp(−2·K(τ, t)) dτ over each step of the mesh, as seen at t = mesh[row]."""
+    if not restarts_matter(hazards) or hazards.gamma[hazards.edge_law].min() >= 1:
+        return _memory(hazards, mesh, rows)
+    # For γ < 1 a restarted clock runs infinitely fast at first, so each step is cut finer towards its end.
+    fine = np.r_[np.ravel(mesh[:-1, None] + np.diff(mesh)[:, None] * _CUTS), mesh[-1]]
+    return (
+        _memory(hazards, fine, len(_CUTS) * rows).reshape(len(rows), -1, len(_CUTS), len(STATES)).sum(axis=2)
+    )
+
+
+def _memory(hazards: Hazards, mesh: Array, rows: Array) -> Array:
     if restarts_matter(hazards):
         u, v = (clock[rows, None] - clock[None] for clock in hazards.clocks(mesh))
         by_law = cumulative_hazard(u, v, hazards.gamma)

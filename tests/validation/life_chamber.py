@@ -1,8 +1,8 @@
 """From a simulated chamber test to the life in a gallery: error, and coverage of the 95 % interval.
 
-python -m tests.validation.life_chamber [repeats] [--automatic]
+python -m tests.validation.life_chamber [repeats]
 
-With --automatic the fit chooses its law, stress law and likelihood from the data.
+The fit chooses its law, stress law and likelihood from the data.
 """
 
 import itertools
@@ -13,7 +13,6 @@ from threadpoolctl import threadpool_limits
 
 from fadelab.errors import UnsupportedAnswerError
 from fadelab.fitting.fit import fit_run
-from fadelab.fitting.options import FitOptions
 from fadelab.fitting.synthetic import RunSimulator, Setting
 from fadelab.lifetime.estimate import estimate_life
 from fadelab.lifetime.question import LifeQuestion
@@ -35,21 +34,18 @@ SETTINGS = [
 PATCHES = {"M": (0, 1, 0, 0), "Y": (0, 0, 1, 0)}
 READING_ERROR = 0.003
 GALLERY = Scenario("Gallery", 200, 12, 21, 50)
-NAMED = FitOptions(law="power", stress="dose", likelihood="exact", clock="print")
 
 
 def life(profile):
     return estimate_life(LifeQuestion(profile, (0, 1, 1, 0), GALLERY), paths=0)
 
 
-def main(repeats, options):
+def main(repeats):
     simulator, truth = RunSimulator(TRUTH, SETTINGS, PATCHES), life(TRUTH).median
     found, refused = [], 0
     for seed in range(repeats):
         try:
-            fitted = life(
-                fit_run(simulator.draw(np.random.default_rng(seed), READING_ERROR), options).profile
-            )
+            fitted = life(fit_run(simulator.draw(np.random.default_rng(seed), READING_ERROR)).profile)
             found.append([fitted.median, *fitted.interval])
         except UnsupportedAnswerError:
             refused += 1
@@ -67,7 +63,4 @@ def main(repeats, options):
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        main(
-            next((int(a) for a in sys.argv[1:] if a.isdigit()), 200),
-            FitOptions() if "--automatic" in sys.argv else NAMED,
-        )
+        main(int(sys.argv[1]) if sys.argv[1:] else 200)
