@@ -34,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--bootstrap", type=int, default=2000, metavar="N", help="refits (default 2000; 0 for none)"
     )
+    parser.add_argument("--percentile", action="store_true", help="bound the times as Sun does: narrower")
     parser.add_argument("--seed", type=int, default=0, help="of the simulations")
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", help="save the tables as .csv or .xlsx")
     add_reading(parser)
@@ -55,6 +56,7 @@ def run(args: argparse.Namespace) -> Outcome:
         limits=_limits(args.limits, data) if args.limits else (),
         times=tuple(parse_times(args.times, data.time_unit or "h")) if args.times else (),
         refits=args.bootstrap,
+        percentile=args.percentile,
         seed=args.seed,
     )
     study = study_blocks(data, options)

@@ -10,6 +10,7 @@ import numpy as np
 from fadelab.errors import InputError
 from fadelab.files import headings
 from fadelab.files.field_archive import read_archive
+from fadelab.files.number_text import written
 from fadelab.files.quantities import refuse_rows, time_scale
 from fadelab.files.read_options import AUTOMATIC, ReadOptions
 from fadelab.files.roles import TIME_ROLES, chosen_roles
@@ -212,6 +213,10 @@ def describe_grid(series: FieldSeries) -> dict[str, Any]:
 def read_matrix(path: Path, options: ReadOptions = AUTOMATIC) -> Array:
     """One map, as a table of numbers with one cell for each cell of the grid, top row first."""
     table = read_table(path, options)
+    if any(written(heading) for heading in table.headings) and not _is_wide(table, {}):
+        raise InputError(
+            f"{table.where}: the first row has a cell that is not a number. Every cell needs one."
+        )
     return np.column_stack(
         [_filled(table, c) for c in range(len(table.headings)) if table.kind(c) != "empty"]
     )

@@ -67,6 +67,8 @@ def test_the_forms_of_a_grid(tmp_path):
         "day",
     )
     assert read_matrix(saved(tmp_path, "1;2,5", "3;4")).tolist() == [[1, 2.5], [3, 4]]
+    with pytest.raises(InputError, match="first row"):
+        read_matrix(saved(tmp_path, "about 5,7,2", "1,2,3", "4,5,6"))
 
 
 @pytest.mark.parametrize(

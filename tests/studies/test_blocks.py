@@ -141,7 +141,7 @@ def test_the_quantile_plot_is_straight_under_the_model(rng):
 
 def test_the_chance_of_passing_is_the_normal_probability(rng):
     theta, limits, time = replace(TRUTH, power=np.array([[0.8, 1.2]])), np.array([2.0, 5.0]), 2.3
-    curves = passage(theta, None, limits, [time], rng)
+    curves = passage(theta, (), limits, [time], rng)
     mean, covariance = dense.moments(
         ["a"], np.array([time]), theta.mu[0], theta.sigma[0], 0.2, 0, theta.power[0]
     )
@@ -160,6 +160,15 @@ def test_curvature_is_not_taken_for_day_effects(rng):
     assert study.verdict.startswith("Your chambers disagree")
     assert any("curved" in note for note in study.basis.warnings)
     assert study.basis.kind == "illustrative"
+
+
+def test_an_instruments_noise_is_not_taken_for_day_effects(rng):
+    data = simulate_test(
+        replace(TRUTH, kappa=np.zeros(1)), "ab", [range(1, 21)] * 6, 2, rng, destructive=False
+    )
+    fit = fit_blocks(arrange(replace(data, values=data.values + rng.normal(0, 0.5, data.values.shape))))
+    assert significance.boundary_test(fit.loglik, fit.loglik_without_day).p < 0.01
+    assert significance.assess(fit, None, rng, 10).day.p > 0.05
 
 
 def test_without_replicates_the_ratio_tests_decide(rng):
@@ -185,7 +194,7 @@ def test_what_is_missing_is_named(change, words):
 
 def test_limits_are_checked_and_the_bootstrap_can_be_stopped(rng):
     with pytest.raises(InputError, match="2 limits above 0"):
-        passage(TRUTH, None, [1, -1], [], rng)
+        passage(TRUTH, (), [1, -1], [], rng)
 
     def stop(done):
         raise Cancelled

@@ -35,19 +35,18 @@ def false_alarms(runs, destructive, reading_noise, rng):
 
 def coverage(runs, rigs, rng):
     truths = {"rate a": 5, "ratio a / c": 0.5, "correlation a, b": 0.5}
-    true_curve = passage(TRUTH, None, LIMITS, [], rng)["any"]
+    true_curve = passage(TRUTH, (), LIMITS, [], rng)["any"]
     places, held = [true_curve.index(p) for p in (0.05, 0.5)], []
     for _ in range(runs):
-        fit = fit_blocks(layout := arrange(simulate_test(TRUTH, "abc", [TIMES] * rigs, 3, rng)))
+        fit = fit_blocks(arrange(simulate_test(TRUTH, "abc", [TIMES] * rigs, 3, rng)))
         refits = intervals.bootstrap(fit, 200, rng)
         found = [(e, truths[e.name]) for e in intervals.estimates(fit, "abc", refits) if e.name in truths]
-        times = passage(
-            fit.parameters, refits.scaled.rescaled(layout.time_scale, layout.value_scale), LIMITS, [], rng
-        )["any"].time
+        sets = intervals.plausible(fit, refits)
+        bounds = [passage(fit.parameters, used, LIMITS, [], rng)["any"].time for used in (sets, sets[:1])]
         held.append(
             [e.fisher_low < truth < e.fisher_high for e, truth in found]
             + [e.low < truth < e.high for e, truth in found]
-            + [times.low[k] < true_curve.time.value[k] < times.high[k] for k in places]
+            + [times.low[k] < true_curve.time.value[k] < times.high[k] for times in bounds for k in places]
         )
     return np.mean(held, axis=0)
 
@@ -55,18 +54,18 @@ def coverage(runs, rigs, rng):
 def main(runs=200):
     rng = np.random.default_rng(2019)
     print(
-        f"False alarms in {2 * runs} tests (%): Wilks simulated (5), Wilks chi-squared (5), layers (2.5), verdict"
+        f"False alarms in {runs} tests (%): Wilks simulated (5), Wilks chi-squared (5), layers (2.5), verdict"
     )
     for name, destructive, noise in (
         ("destructive", True, 0),
         ("repeated", False, 0),
         ("repeated, noisy readings", False, 1),
     ):
-        print(f"  {name:26}", (100 * false_alarms(2 * runs, destructive, noise, rng)).round(1), flush=True)
+        print(f"  {name:26}", (100 * false_alarms(runs, destructive, noise, rng)).round(1), flush=True)
     print(
         f"95 % intervals that hold the truth in {runs} tests (%): Fisher and then bootstrap-t for a rate, a ratio and a"
     )
-    print("correlation; then the times by which 5 % and 50 % have any dimension past its limit")
+    print("correlation; the times by which 5 % and 50 % have failed; and the same times with --percentile")
     for rigs in (3, 6):
         print(f"  {rigs} rigs", (100 * coverage(runs, rigs, rng)).round(1), flush=True)
 

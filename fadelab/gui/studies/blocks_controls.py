@@ -24,6 +24,8 @@ class BlockControls(Form):
         self.refits = Choice({0: "None", 500: "500 refits", 2000: "2,000 refits", 10_000: "10,000 refits"})
         self.destructive = QCheckBox("Every row is a new specimen")
         self.destructive.setToolTip("For destructive tests in which sample names recur at each time")
+        self.percentile = QCheckBox("Percentile bounds on times")
+        self.percentile.setToolTip("As Sun, Ye and Hong give them. With few rigs they are too narrow.")
         self._table = QWidget()
         self._grid = QGridLayout(self._table)
         self._grid.setContentsMargins(0, 0, 0, 4)
@@ -33,13 +35,19 @@ class BlockControls(Form):
         self._grid.addWidget(self._limit_heading, 0, 1)
         self._grid.setColumnStretch(0, 1)
         super().__init__(
-            "Model", self._table, ("Time scale", self.scale), ("Bootstrap", self.refits), self.destructive
+            "Model",
+            self._table,
+            ("Time scale", self.scale),
+            ("Bootstrap", self.refits),
+            self.percentile,
+            self.destructive,
         )
         self.used: dict[str, QCheckBox] = {}
         self.limits: dict[str, QLineEdit] = {}
         self._options, self._of_inks = BlockOptions(), False
         self.scale.chosen.connect(lambda power: self._change(power=power))
         self.refits.chosen.connect(lambda refits: self._change(refits=refits))
+        self.percentile.clicked.connect(lambda checked: self._change(percentile=checked))
         self.destructive.clicked.connect(lambda checked: self._change(destructive=checked))
 
     def show_options(self, data: BlockData | None, options: BlockOptions) -> None:
@@ -55,6 +63,7 @@ class BlockControls(Form):
                 self.limits[name].setText(self._text(name))
         self.scale.set_value(options.power)
         self.refits.set_value(options.refits)
+        self.percentile.setChecked(options.percentile)
         self.destructive.setChecked(options.destructive)
 
     def _rebuild(self, names: tuple[str, ...]) -> None:

@@ -158,7 +158,7 @@ class BlocksPage(Workspace):
 
     def _analyse(self, taken: _Taken) -> None:
         self._taken, options = taken, self.document[BLOCK_OPTIONS]
-        core = replace(options, limits=())
+        core = replace(options, limits=(), percentile=False)
         given = set(dict(options.limits)) | set(options.left_out)
         limited = options if taken.data.of_inks or given >= set(taken.data.dimensions) else core
 

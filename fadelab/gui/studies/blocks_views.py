@@ -1,6 +1,7 @@
 """The plots and tables of a blocks study."""
 
 import numpy as np
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QTabWidget, QWidget
 
 from fadelab.gui.theme import FOREGROUND
@@ -47,6 +48,7 @@ class BlockViews(QTabWidget):
         self.no_limits = label(
             "Give every dimension a limit, at the left, to see when the limits are passed.", muted=True
         )
+        self.no_limits.setAlignment(Qt.AlignmentFlag.AlignCenter)
         chooser = row(label("Show", wrap=False), self.dimension, None)
         self.addTab(grid([chooser], [self.readings, self.rigs], across=(5, 2)), "Readings")
         tests = column(
@@ -84,7 +86,10 @@ class BlockViews(QTabWidget):
             table.inputs = [data.source] if data else []
         self.quantiles.reset()
         self.curves.reset()
-        self.no_limits.setVisible(study is not None and study.passage is None)
+        waiting = study is None or study.passage is not None or study.data.of_inks
+        self.no_limits.setVisible(not waiting)
+        self.curves.setVisible(waiting)
+        self.times.setVisible(waiting)
         if study:
             self._draw_quantiles(study)
             self._draw_curves(study)

@@ -156,7 +156,8 @@ class PassageView(QWidget):
             steps = np.ceil((reached - series.times[-1]) / series.step)
             width = np.ceil((np.ptp(steps) + 1) / _MOST_BARS)
             edges = series.times[-1] + series.step * np.arange(steps.min() - 1, steps.max() + width, width)
-            counts = np.histogram(reached, edges)[0]
+            within_steps = np.ptp(np.quantile(reached, [0.01, 0.99])) < 2 * series.step
+            counts, edges = np.histogram(reached, 12 if within_steps else edges)
             self.times.bars(
                 (edges[:-1] + edges[1:]) / 2, 100 * counts / len(passage.times), 0.9 * (edges[1] - edges[0])
             )

@@ -297,6 +297,8 @@ class FieldPage(Workspace):
             self.cancel("checks")
             self.checks.show_checks(None)
         self.basis.set_basis(basis(series, fits[0], forecasting=True) if series and fits else None)
+        for edit in (self.limit, self.ahead):
+            edit.setEnabled(series is not None)
         if series is None:
             self.about.clear()
             self.motion.clear()

@@ -1,7 +1,7 @@
 """Standard errors by the delta method (Sun's Eq. 6), and bootstrap-t intervals."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -18,6 +18,7 @@ from fadelab.studies.blocks.simulate import simulate_changes
 Kind = Literal["rate", "ratio", "correlation", "spread", "power"]
 _Z = 1.959964
 _RANGES = {"correlation": (-1.0, 1.0), "spread": (0.0, np.inf)}
+_SLOWEST = 0.01
 _NUMBERS_PER_BATCH = 500_000
 
 
@@ -109,6 +110,27 @@ def bootstrap(fit: BlockFit, refits: int, rng: np.random.Generator, progress: Pr
         done = sum(sizes[: first + CORES])
     vectors, pivots = (np.concatenate(parts) for parts in zip(*results, strict=True))
     return Bootstrap(Parameters.from_vector(vectors, layout.dimensions), pivots, refits - len(vectors))
+
+
+def plausible(fit: BlockFit, refits: Bootstrap) -> tuple[Parameters, Parameters]:
+    """Two sets of parameters, in the data's units, for bounds on R(t): the refits, and the refits pivoted.
+
+    With few rigs ω is estimated too low, and refits lower still. If a refit's rigs scatter f times less than the
+    data's, the truth may as well scatter f times more: the pivoted set has that spread, and its common speed is
+    off by f times the refit's error. `own` is the variance with which one rig's speed is measured.
+    """
+    layout, best, scaled = fit.layout, fit.scaled, refits.scaled
+    expected = em.expect(layout.summarise(), replace(best, omega=np.ones(1)))
+    unexplained = min(float(expected.z_square[0] - np.mean(expected.z**2)), 0.999)
+    own = max(unexplained, 1e-12) / (1 - unexplained)
+    weights = np.linalg.solve(best.sigma[0], best.mu[0])
+    speed = scaled.mu @ weights / (best.mu[0] @ weights)
+    factor = np.sqrt((best.omega**2 + own) / ((scaled.omega * speed) ** 2 + own))
+    pivoted = np.maximum(1 - factor * (speed - 1), _SLOWEST)
+    omega = np.sqrt(np.maximum(factor**2 * (best.omega**2 + own) - own, 0)) / pivoted
+    turned = replace(scaled, mu=scaled.mu + (pivoted - speed)[:, None] * best.mu, omega=omega)
+    units = layout.time_scale, layout.value_scale
+    return scaled.rescaled(*units), turned.rescaled(*units)
 
 
 def estimates(fit: BlockFit, dimensions: Sequence[str], refits: Bootstrap | None) -> tuple[Estimate, ...]:

@@ -69,6 +69,8 @@ class Layout:
     value_scale: float
     rig_names: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    linked: bool = True
+    """Whether a day's error enters the step that starts on it, as well as the one that ends on it."""
 
     @property
     def rigs(self) -> int:
@@ -107,8 +109,9 @@ class Layout:
         intervals = np.column_stack([self.end[steps[0]], self.start[steps[0]]])
         cells, count = np.unique(intervals, axis=0, return_counts=True)
         end, start = cells.T
-        days = np.unique(cells[cells != UNREAD])
-        return Group(steps, start, end, count, (end[:, None] == days) * 1.0 - (start[:, None] == days))
+        days = np.unique(cells[cells != UNREAD] if self.linked else end)
+        signs = (end[:, None] == days) * 1.0 - self.linked * (start[:, None] == days)
+        return Group(steps, start, end, count, signs)
 
     def summarise(self, changes: Array | None = None) -> list[Cells]:
         """The cells of the data, or of simulated `changes` (fits, steps, d)."""

@@ -21,6 +21,8 @@ class BlockOptions:
     limits: tuple[tuple[str, float], ...] = ()
     times: tuple[float, ...] = ()
     refits: int = 2000
+    percentile: bool = False
+    """Bound R(t) by the percentiles of the refits alone, as Sun does. With few rigs that is too narrow."""
     seed: int = 0
 
     def __post_init__(self) -> None:

@@ -33,7 +33,7 @@ class Parameters:
     def __len__(self) -> int:
         return len(self.omega)
 
-    def take(self, which: Array | list[int]) -> Self:
+    def take(self, which: Array | list[int] | slice) -> Self:
         return type(self)(*(getattr(self, field.name)[which] for field in fields(self)))
 
     def rescaled(self, time_factor: float, value_factor: float) -> Self:

@@ -22,13 +22,14 @@ USUAL_LIMIT = -math.log(1 - 0.30)
 """The log loss of an ink that has lost 30 %."""
 REPORTED = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99)
 _CURVE = np.unique(np.r_[0.002, 0.005, np.arange(1, 100) / 100, 0.995, 0.998])
-_POINTS_LOG2, _REFIT_POINTS_LOG2 = 18, 12
+_POINTS_LOG2, _REFIT_POINTS_LOG2 = 17, 12
+_REFITS_AT_ONCE = 20
 _BOUNDS = (0.025, 0.975, 0.05, 0.95)
 
 
 @dataclass(frozen=True, eq=False)
 class Bounded:
-    """Values with their bootstrap percentile limits at 95 %: two-sided, then one-sided. NaN without refits."""
+    """Values with their bootstrap limits at 95 %: two-sided, then one-sided. NaN without refits."""
 
     value: Array
     low: Array
@@ -52,13 +53,16 @@ class Passage:
 
 def passage(
     theta: Parameters,
-    refits: Parameters | None,
+    refits: Sequence[Parameters],
     limits: Sequence[float],
     at: Sequence[float],
     rng: np.random.Generator,
     progress: Progress = silent,
 ) -> dict[str, Passage]:
-    """The curves for "all" dimensions passing their limits and for "any" one."""
+    """The curves for "all" dimensions passing their limits and for "any" one.
+
+    The bounds are the widest of the percentiles of each set of `refits`.
+    """
     from scipy.stats import qmc  # slow to import
 
     d, limit, times = theta.mu.shape[1], np.asarray(limits, float), np.asarray(at, float)
@@ -68,14 +72,14 @@ def passage(
     normal = special.ndtri(np.clip(uniform, 1e-12, 1 - 1e-12)).T
     best = _curves(theta, limit, times, normal)[:, 0]
     bounds = np.full((len(_BOUNDS), *best.shape), np.nan)
-    if refits is not None and len(refits):
-        few, curves = normal[:, : 2**_REFIT_POINTS_LOG2].astype(np.float32), []
-        for first in range(0, len(refits), 20):
-            progress(first / len(refits))
-            curves.append(
-                _curves(refits.take(np.arange(first, min(first + 20, len(refits)))), limit, times, few)
-            )
-        bounds = np.quantile(np.concatenate(curves, axis=1), _BOUNDS, axis=1, method="inverted_cdf")
+    few = normal[:, : 2**_REFIT_POINTS_LOG2].astype(np.float32)
+    for k, draws in enumerate(filter(len, refits)):
+        curves = []
+        for first in range(0, len(draws), _REFITS_AT_ONCE):
+            progress((k + first / len(draws)) / len(refits))
+            curves.append(_curves(draws.take(slice(first, first + _REFITS_AT_ONCE)), limit, times, few))
+        found = np.quantile(np.concatenate(curves, axis=1), _BOUNDS, axis=1, method="inverted_cdf")
+        bounds[0::2], bounds[1::2] = np.fmin(bounds[0::2], found[0::2]), np.fmax(bounds[1::2], found[1::2])
     table = np.concatenate([best[None], bounds])
     return {
         name: Passage(

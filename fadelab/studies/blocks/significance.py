@@ -1,7 +1,7 @@
 """Are the block effects real? The pooled Wilks test, likelihood-ratio tests, and the verdict."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -148,10 +148,23 @@ def assess(
     return Significance(
         wilks_test(linear.layout, rng, simulations, progress),
         boundary_test(fit.loglik, fit.loglik_without_rig),
-        boundary_test(fit.loglik, fit.loglik_without_day),
+        _day_test(fit, progress),
         fit,
         curved,
     )
+
+
+def _day_test(fit: BlockFit, progress: Progress) -> RatioTest:
+    """An instrument's own noise also makes one step of a specimen undo the last, as a day's error does. For repeated
+    readings the test must therefore also hold on what a day's specimens share, without that link between steps."""
+    test = boundary_test(fit.loglik, fit.loglik_without_day)
+    if not fit.layout.repeated or test.p == 1:
+        return test
+    try:
+        unlinked = fit_blocks(replace(fit.layout, linked=False), fit.free_power, progress, 1e-4)
+    except UnsupportedAnswerError:
+        return test
+    return boundary_test(min(fit.loglik, unlinked.loglik), fit.loglik_without_day)
 
 
 def verdict(significant: bool, rig_spread: float | None, day_spread: float | None) -> str:

@@ -1,5 +1,6 @@
 """The whole blocks study, as the window and the command run it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from fadelab.studies.blocks.data import BlockData
 from fadelab.studies.blocks.fit import BlockFit, fit_blocks
 from fadelab.studies.blocks.layout import arrange
 from fadelab.studies.blocks.options import BlockOptions
+from fadelab.studies.blocks.parameters import Parameters
 from fadelab.studies.blocks.passage import USUAL_LIMIT, Passage, passage
 from fadelab.studies.blocks.significance import Significance, assess, power_fit
 
@@ -97,7 +99,7 @@ def with_bootstrap(study: BlockStudy, options: BlockOptions, progress: Progress 
 
 def with_limits(study: BlockStudy, options: BlockOptions, progress: Progress = silent) -> BlockStudy:
     """Adds R(t), unless no dimension has a limit."""
-    data, layout = study.data, study.fit.layout
+    data = study.data
     given = dict.fromkeys(data.dimensions, USUAL_LIMIT) if data.of_inks else {}
     given |= {name: limit for name, limit in options.limits if name in data.dimensions}
     if not given and not options.times:
@@ -105,7 +107,8 @@ def with_limits(study: BlockStudy, options: BlockOptions, progress: Progress = s
     if missing := [name for name in data.dimensions if name not in given]:
         raise InputError(f"Every dimension needs a limit; give one for {', '.join(missing)}.")
     limits = tuple(given[name] for name in data.dimensions)
-    refits = study.refits.scaled.rescaled(layout.time_scale, layout.value_scale) if study.refits else None
+    refits: Sequence[Parameters] = intervals.plausible(study.fit, study.refits) if study.refits else ()
+    refits = refits[:1] if options.percentile else refits
     rng = np.random.default_rng([options.seed, 2])
     return replace(
         study,
@@ -135,8 +138,8 @@ def _cautions(study: BlockStudy) -> list[str]:
         )
     if fit.layout.rigs < _FEW_RIGS:
         notes.append(
-            f"With only {fit.layout.rigs} rigs the spread between them is poorly known, and the intervals of rates "
-            "and times are too narrow."
+            f"With only {fit.layout.rigs} rigs the spread between them is poorly known, and intervals tend to be "
+            "too narrow, Fisher's most of all."
         )
     aic = {candidate.name: candidate.aic for candidate in study.candidates}
     if tests.significant and aic.get(comparison.RANDOM_EFFECTS, np.inf) < tests.fit.aic:

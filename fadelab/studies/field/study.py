@@ -113,6 +113,10 @@ def _cautions(series: FieldSeries, fit: FieldFit) -> Sequence[str]:
             "No map says where the damage arises, so it is taken to arise everywhere alike. If it has local "
             "sources, the drift, spread and forecast are wrong; paint or load a map of them."
         )
+    if series.picture is not None and not fit.propagation.moves:
+        notes.append(
+            "The picture's own detail stays put, and can hide a slow spread. Try coarser cells as well."
+        )
     last = series.values[-1]
     border = np.concatenate([last[0], last[-1], last[:, 0], last[:, -1]])
     if fit.propagation.moves and abs(border.mean()) > _DAMAGED_BORDER * np.abs(last).mean():
