@@ -13,13 +13,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     arguments = list(sys.argv[1:] if argv is None else argv)
     if arguments and (arguments[0] in COMMANDS or not _is_file_name(arguments[0])):
-        return run_command(arguments, _draw_window)
+        return run_command(arguments, draw_window_later)
     from fadelab.gui.app import run_window
 
     return run_window([Path(argument) for argument in arguments])
 
 
-def _draw_window(screenshot: Path | None) -> str:
+def draw_window_later(screenshot: Path | None) -> str:
+    """Imports Qt only if the self-test gets this far."""
     from fadelab.gui.self_check import draw_window
 
     return draw_window(screenshot)

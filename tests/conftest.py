@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from dataclasses import dataclass
@@ -36,6 +37,14 @@ def rng():
 def private_home(tmp_path_factory, monkeypatch):
     """Keeps settings, logs and autosaves out of the real user's folders."""
     monkeypatch.setenv("FADELAB_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.fixture(autouse=True)
+def garbage_on_this_thread():
+    """The widgets of an earlier test must not be collected on a worker thread of a later one."""
+    gc.disable()
+    yield
+    gc.collect(0)
 
 
 @dataclass

@@ -12,10 +12,11 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NoReturn
 
 from fadelab import __version__
-from fadelab.cli.outcome import Outcome, plain
-from fadelab.errors import FadeLabError
+from fadelab.errors import FadeLabError, InputError
+from fadelab.logbook import log_path, own_fault, start_log
 
 COMMANDS = {
     "age": "age an image and save the result",
@@ -38,12 +39,14 @@ COMMANDS = {
 }
 
 
-def run_command(arguments: Sequence[str], draw_window: Callable[[Path | None], str]) -> int:
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. `{self.prog} --help` lists the choices.")
+
+
+def parse(arguments: Sequence[str], draw_window: Callable[[Path | None], str]) -> argparse.Namespace:
     """`draw_window` is for the self-test: the command line itself knows nothing of the window."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="fadelab",
         usage="fadelab [FILE]\n       fadelab COMMAND [options]",
         description="Shows how a printed image will age. Without a command, opens the window.",
@@ -59,30 +62,35 @@ def run_command(arguments: Sequence[str], draw_window: Callable[[Path | None], s
             module.add_arguments(command)
             command.add_argument("--json", action="store_true", help="print one JSON object")
             command.set_defaults(run=module.run, draw_window=draw_window)
+    return parser.parse_args(arguments)
+
+
+def run_command(arguments: Sequence[str], draw_window: Callable[[Path | None], str]) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+    def fail(message: object, code: int) -> int:
+        print(f"fadelab{f' {arguments[0]}' if arguments[0] in COMMANDS else ''}: {message}", file=sys.stderr)
+        return code
+
     try:
-        args = parser.parse_args(arguments)
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    try:
+        args = parse(arguments, draw_window)
         outcome = args.run(args)
-        _print(outcome, args.json)
+        print(json.dumps(outcome.as_json(), allow_nan=False) if args.json else outcome.as_text(), flush=True)
+    except SystemExit:  # after --help or --version
+        pass
     except FadeLabError as error:
-        print(f"fadelab {arguments[0]}: {error}", file=sys.stderr)
-        return error.exit_code
+        return fail(error, error.exit_code)
     except MemoryError:
-        print(f"fadelab {arguments[0]}: not enough memory; try a smaller input", file=sys.stderr)
-        return 2
+        return fail("not enough memory; try a smaller input", 2)
     except KeyboardInterrupt:
-        print(f"fadelab {arguments[0]}: stopped", file=sys.stderr)
-        return 130
+        return fail("stopped", 130)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        return fail(error, 2)
+    except Exception as error:
+        start_log()
+        return fail(f"{own_fault(error)} The details are in {log_path()}", 1)
     return 0
-
-
-def _print(outcome: Outcome, as_json: bool) -> None:
-    warnings = list(dict.fromkeys(outcome.warnings))
-    if as_json:
-        print(json.dumps(plain({**outcome.data, "warnings": warnings}), allow_nan=False), flush=True)
-    else:
-        print(outcome.summary, *(f"Note: {warning}" for warning in warnings), sep="\n", flush=True)

@@ -15,6 +15,12 @@ class Outcome:
     summary: str
     warnings: Sequence[str] = ()
 
+    def as_json(self) -> dict[str, Any]:
+        return plain({**self.data, "warnings": list(dict.fromkeys(self.warnings))})
+
+    def as_text(self) -> str:
+        return "\n".join([self.summary, *(f"Note: {warning}" for warning in dict.fromkeys(self.warnings))])
+
 
 def plain(value: Any) -> Any:
     """`value` in JSON's own types. Numbers that are not finite become null."""

@@ -1,48 +1,23 @@
 """Starts the application."""
 
-import gc
 import os
 import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from fadelab.gui.jobs import failure_message
-from fadelab.gui.logbook import start_log
 from fadelab.gui.settings import settings
 from fadelab.gui.theme import THEMES, apply_theme
 from fadelab.gui.window import MainWindow
+from fadelab.logbook import start_log
 
 _SWITCH_SECONDS = 0.0005
 """The GUI thread takes Python's lock many times per frame; by default a busy job keeps it 5 ms each time."""
-_COLLECT_MS = 500
-
-
-class _Collector(QObject):
-    """Collects garbage on the GUI thread only: Qt objects must not be destroyed on a job's thread.
-
-    Whatever exists just after an import is frozen, so that a collection never walks the libraries' objects.
-    """
-
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
-        gc.disable()
-        self._rounds = self._modules = 0
-        timer = QTimer(self, interval=_COLLECT_MS)
-        timer.timeout.connect(self._collect)
-        timer.start()
-
-    def _collect(self) -> None:
-        self._rounds += 1
-        if len(sys.modules) != self._modules:
-            self._modules = len(sys.modules)
-            gc.freeze()
-        elif gc.get_count()[0] > 500:
-            gc.collect(2 if self._rounds % 64 == 0 else 1 if self._rounds % 8 == 0 else 0)
 
 
 class _Application(QApplication):
@@ -69,7 +44,6 @@ def open_window(paths: Sequence[Path] = ()) -> MainWindow:
     window = MainWindow()
     if isinstance(app, _Application):
         app.window = window
-    _Collector(window)
     window.show()
     QTimer.singleShot(0, window, lambda: window.start(paths))
     return window
@@ -82,7 +56,7 @@ def run_window(paths: Sequence[Path]) -> int:
             file=sys.stderr,
         )
         return 2
-    start_log()
+    start_log(crashes=True)
     window = open_window(paths)
     sys.excepthook = lambda kind, error, trace: window.banner.error(failure_message(error))
     signal.signal(signal.SIGINT, lambda *_: window.close())

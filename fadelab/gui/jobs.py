@@ -1,6 +1,5 @@
 """Work off the GUI thread, with progress and cancelling. Results come back on the GUI thread."""
 
-import logging
 import threading
 from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
@@ -10,11 +9,11 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Qt, Signal
 
 from fadelab.errors import Cancelled, FadeLabError
+from fadelab.logbook import own_fault
 from fadelab.progress import Progress
 
 T = TypeVar("T")
 THREAD_PREFIX = "fadelab-job"
-_log = logging.getLogger(__name__)
 
 
 @dataclass(eq=False)
@@ -48,11 +47,7 @@ def failure_message(error: BaseException) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory for this. Close other programs, or try a smaller input."
-    _log.error("unexpected error", exc_info=error)
-    return (
-        f"FadeLab met a fault of its own ({type(error).__name__}: {error}). Your work is unchanged. "
-        "Help > Open Log has the details."
-    )
+    return f"{own_fault(error)} Your work is unchanged. Help > Open Log has the details."
 
 
 class Jobs(QObject):

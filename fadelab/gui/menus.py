@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QMenu
 from fadelab import __version__
 from fadelab.gui.catalogue import WORKSPACES
 from fadelab.gui.help import TextWindow
-from fadelab.gui.logbook import log_path, log_text
 from fadelab.gui.profile_files import ask_load_profile, ask_save_profile
 from fadelab.gui.settings import settings
 from fadelab.gui.theme import THEMES, apply_theme
+from fadelab.logbook import log_path, log_text
 from fadelab.progress import Progress
 from fadelab.tasks.notices import licence_notices
 

@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 from fadelab.files.project import PROJECT_SUFFIX
 from fadelab.gui import menus
 from fadelab.gui.catalogue import WORKSPACES, workspace_class, workspace_for
+from fadelab.gui.collector import Collector
 from fadelab.gui.document import SCAN, Document
 from fadelab.gui.help import Manual
 from fadelab.gui.jobs import Jobs
@@ -46,6 +47,7 @@ class MainWindow(QMainWindow):
         self.side_bar, self._pages, self.job_status = QListWidget(), QStackedWidget(), JobStatus(self.jobs)
         self.manual: Manual | None = None
         self._may_close = False
+        self._collector = Collector(self)
         self._waiting_page = Workspace(self.context)
         self._waiting_page.body.addWidget(EmptyState("FadeLab", _FIRST_START, ()), 1)
         self._pages.addWidget(self._waiting_page)
@@ -211,3 +213,4 @@ class MainWindow(QMainWindow):
             self.hide()
             self.jobs.shutdown()
             self.projects.close()
+            self._collector.stop()
