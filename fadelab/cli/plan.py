@@ -128,7 +128,7 @@ def _options(args: argparse.Namespace, unit: str) -> PlanOptions:
 
 
 def _life(review: Review) -> dict[str, float] | None:
-    if review.life is None:
+    if review.life is None or math.isnan(review.life_error):
         return None
     factor = math.exp(min(Z95 * review.life_error, 700))
     return {"value": review.life.time, "low": review.life.time / factor, "high": review.life.time * factor}

@@ -10,7 +10,6 @@ from fadelab.model.hazards import Hazards
 from fadelab.model.parameters import parameter
 from fadelab.model.units import convert_time, format_number, format_time
 from fadelab.planning.dark import DARK_KEYS
-from fadelab.planning.display_life import display_life, life_gradient
 from fadelab.planning.information import Information
 from fadelab.planning.problem import Problem
 from fadelab.planning.request import STRESSES, PlannedRun
@@ -132,14 +131,11 @@ def life_ratio_without_dark(problem: Problem, runs: Sequence[PlannedRun], covari
     """
     if "dark" not in problem.held:
         return 1.0
-    options, profile, display = problem.options, problem.profile, problem.request.display
-    lit = profile.model_copy(
-        update={"fading": tuple(law.model_copy(update={"dark": 0.0}) for law in profile.fading)}
-    )
-    life = display_life(lit, display, problem.states, options.life_loss_pct)
+    options, profile = problem.options, problem.profile
+    life, gradient = problem.life_of(problem.as_fitted(profile)), problem.life_gradient(profile)
     if problem.life is None:
         return 1.0
-    if life is None:
+    if life is None or gradient is None:
         return math.inf
     darks = tuple(f"{law.address}.dark" for law in problem.laws if law.dark)
     unknowns = tuple(name for name in problem.names if "." in name)
@@ -150,5 +146,5 @@ def life_ratio_without_dark(problem: Problem, runs: Sequence[PlannedRun], covari
         [run.samples * model.of_sheet(np.array([run.stress]), np.array([run.times]))[0][0] for run in runs], 0
     )
     shift = covariance @ whole[len(darks) :, : len(darks)].sum(axis=1)
-    log_bias = life_gradient(lit, display, life, problem.names) @ shift
+    log_bias = gradient @ shift
     return life.time / problem.life.time * math.exp(np.clip(log_bias, -20, 20))

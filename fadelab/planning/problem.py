@@ -7,6 +7,7 @@ import numpy as np
 
 from fadelab.errors import InputError, UnsupportedAnswerError
 from fadelab.model.arrays import Array
+from fadelab.model.profile import Profile
 from fadelab.planning.dark import DARK_KEYS, HARMLESS_SHARE, dark_share, dark_terms
 from fadelab.planning.display_life import HORIZON_YEARS, DisplayLife, display_life, life_gradient
 from fadelab.planning.done_runs import done_groups
@@ -193,6 +194,11 @@ class Problem:
         average = rows.swapaxes(1, 2) @ rows / rows.shape[1]
         if self.options.criterion == "A":
             return average
+        if self.life and self.life_of(self.as_fitted(self.profile)) is None:
+            raise UnsupportedAnswerError(
+                f"The life in {self.request.display.name} depends on dark fading, which this test cannot measure. Plan "
+                "7 or more free runs, with the light down to 0 klx and more heat or time, or choose a lit gallery."
+            )
         if self.life is None:
             raise UnsupportedAnswerError(
                 f"By these planning values no ink loses {self.options.life_loss_pct:g} % within {HORIZON_YEARS:,.0f} "
@@ -201,19 +207,30 @@ class Problem:
         weights = _LIFE_BALANCE * average
         for k, model in enumerate(self.models):
             self._progress(0.0)
-            if life := self._life_of(model):
-                gradient = (
-                    life_gradient(model.profile, self.request.display, life, self.names) @ self._white[k]
-                )
+            if (raw := self.life_gradient(model.profile)) is not None:
+                gradient = raw @ self._white[k]
                 weights[k] += np.outer(gradient, gradient) / max(gradient @ gradient, 1e-300)
         return weights
 
-    def _life_of(self, model: Information) -> DisplayLife | None:
-        return display_life(model.profile, self.request.display, self.states, self.options.life_loss_pct)
+    def life_of(self, profile: Profile) -> DisplayLife | None:
+        return display_life(profile, self.request.display, self.states, self.options.life_loss_pct)
 
     @cached_property
     def life(self) -> DisplayLife | None:
-        return self._life_of(self.models[0])
+        return self.life_of(self.profile)
+
+    def as_fitted(self, profile: Profile) -> Profile:
+        """Without its dark fading, if the test does not measure that."""
+        if "dark" not in self.held:
+            return profile
+        return profile.model_copy(
+            update={"fading": tuple(law.model_copy(update={"dark": 0.0}) for law in profile.fading)}
+        )
+
+    def life_gradient(self, profile: Profile) -> Array | None:
+        """Of the log of the life that a fit would give, if it would give one."""
+        life = self.life_of(fitted := self.as_fitted(profile))
+        return life_gradient(fitted, self.request.display, life, self.names) if life else None
 
     def log_det(self, added: Array) -> float:
         """ln det F at the planning values, in the units of the profile."""

@@ -21,7 +21,7 @@ from fadelab.planning.cautions import (
     life_ratio_without_dark,
 )
 from fadelab.planning.dark import DARK_KEYS
-from fadelab.planning.display_life import DisplayLife, life_gradient
+from fadelab.planning.display_life import DisplayLife
 from fadelab.planning.problem import Problem
 from fadelab.planning.request import Plan, PlanRequest, Rehearsal
 from fadelab.planning.search import find_plan
@@ -125,7 +125,7 @@ def review_plan(plan: Plan, progress: Progress = silent, rivals: bool = True) ->
     if not problem.identifies(added):
         raise UnsupportedAnswerError(problem.why_not_identified(added))
     life, profile = problem.life, problem.profile
-    gradient = life_gradient(profile, request.display, life, problem.names) if life else None
+    gradient = problem.life_gradient(profile)
 
     def life_error(information: Array) -> float:
         if gradient is None or not problem.identifies(information):
@@ -241,7 +241,7 @@ def _basis(request: PlanRequest, life: DisplayLife | None) -> Basis:
 def verdict(review: Review, rehearsal: Rehearsal) -> str:
     """Whether the simulated tests bear out the forecast, allowing for how few they are."""
     text = f"{rehearsal.fitted} of {rehearsal.tests} simulated tests were fitted."
-    if review.life is None:
+    if math.isnan(review.life_error):
         return text
     if not math.isfinite(rehearsal.life_error):
         return f"{text} Some gave no life at all, so do not rely on the forecast precision."

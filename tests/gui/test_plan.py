@@ -92,6 +92,8 @@ def test_edits_are_compared_kept_in_a_project_and_marked_when_the_answers_change
     step.editor.restore.click()
     driver.document.set(OPTIONS, replace(WANG, samples=30), "Options")
     driver.settle()
+    go_to(driver, page, 0)
+    go_to(driver, page, REVIEW)
     assert step.stale.isVisible()
     step.again.click()
     driver.settle()

@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QWizard
 
-from fadelab.gui.document import PROFILE
+from fadelab.gui.document import PROFILE, SCAN
 from fadelab.gui.life import keys as life_keys
 from fadelab.gui.measure.import_dialog import ImportDialog
 from fadelab.model.units import convert_time
+from fadelab.optics.resample import reduced
 from fadelab.planning.rehearsal import PlanSimulator
+from fadelab.simulation.sample_print import sample_print
 
 
 def fill_in(path, run):
@@ -59,6 +61,7 @@ def test_plan_fill_fit_preview_life(driver, tmp_path, rng):
     assert fitted.uncertainty is not None
     assert {law.ink for law in fitted.fading} == {"M", "Y"}
 
+    driver.document.set(SCAN, reduced(sample_print(), 20_000), "Open image")
     preview = driver.open("preview")
     frames = []
     for years in (0, 40):

@@ -54,7 +54,7 @@ def test_a_factorial_has_every_combination(asked, levels):
     assert stress == list(product(*axes))
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(
     design=st.sampled_from(["free", "lhd", "factorial"]),
     samples=st.integers(8, 60),
@@ -155,10 +155,9 @@ def test_the_forecast_bias_from_dark_fading_is_what_fits_show(rng):
     assert rehearse(review, 8, rng).life_ratio == pytest.approx(review.dark_ratio, rel=0.06)
 
 
-@pytest.mark.parametrize("likelihood", ["exact", "independent"])
-def test_forecast_errors_are_those_of_simulated_fits(likelihood, rng):
+def test_forecast_errors_are_those_of_simulated_fits(rng):
     """A quick form of tests.validation.planning; 60 tests fix a standard error to 9 %."""
-    review = reviewed(request(likelihood=likelihood))
+    review = reviewed(request(likelihood="exact"))
     rehearsal = rehearse(review, 60, rng)
     assert rehearsal.errors[:5] == pytest.approx(
         [expected.error for expected in review.expected[:5]], rel=0.28

@@ -58,7 +58,8 @@ def forecasts(tests):
         print(
             f"{name}: {seen.fitted} fitted; {len(of_laws)} parameters {min(of_laws.values()):.2f} to "
             f"{max(of_laws.values()):.2f}; life {review.life_error / seen.life_error:.2f}; {scatter}; fitted life "
-            f"{seen.life_ratio:.2f} of the truth (forecast {review.dark_ratio:.2f}); outside: {', '.join(outside) or 'none'}",
+            f"{seen.life_ratio:.2f} of the truth (forecast {review.dark_ratio:.2f}); "
+            f"outside: {', '.join(outside) or 'none'}",
             flush=True,
         )
 

@@ -26,7 +26,7 @@ class PlanWizard(QWizard):
 
     def __init__(self, steps: Sequence[Step], review: ReviewStep) -> None:
         super().__init__()
-        self._review = review
+        self._review, self.checks = review, True
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setWizardStyle(QWizard.WizardStyle.ClassicStyle)
         option = QWizard.WizardOption
@@ -34,6 +34,9 @@ class PlanWizard(QWizard):
         self.setButtonText(QWizard.WizardButton.FinishButton, "E&xport Protocol, Target and Run Table…")
         for step in steps:
             self.addPage(step)
+
+    def validateCurrentPage(self) -> bool:
+        return not self.checks or super().validateCurrentPage()
 
     def accept(self) -> None:
         self._review.export()
@@ -65,22 +68,28 @@ class PlanWorkspace(Workspace):
         self.body.addWidget(self.bar)
         self.body.addWidget(self.wizard, 1)
         self.wizard.restart()
+        self._jumping = False
         if self.document[PLAN]:
-            self.wizard.setCurrentId(len(steps) - 1)
-        self.bar.setCurrentIndex(self.wizard.currentId())
+            self.go_to(len(steps) - 1)
         self.bar.currentChanged.connect(self.go_to)
         self.wizard.currentIdChanged.connect(self._arrived)
 
     def go_to(self, step: int) -> None:
-        """Forward, this stops at the first step whose answers cannot work."""
-        self.wizard.setCurrentId(step)
+        """Forward, this stops at the first step whose answers cannot work, unless it leads to a plan already made."""
+        self._jumping = True
+        self.wizard.checks = not (self.wizard.page(step) is self.review and self.document[PLAN])
+        distance = step - self.wizard.currentId()
+        for _ in range(abs(distance)):
+            (self.wizard.next if distance > 0 else self.wizard.back)()
+        self._jumping, self.wizard.checks = False, True
         with QSignalBlocker(self.bar):
             self.bar.setCurrentIndex(self.wizard.currentId())
 
     def _arrived(self, step: int) -> None:
+        """Next leads to a plan for the present answers. A jump shows the plan there is, whose test may be running."""
         with QSignalBlocker(self.bar):
             self.bar.setCurrentIndex(step)
-        if self.wizard.currentPage() is self.review:
+        if self.wizard.currentPage() is self.review and not (self._jumping and self.document[PLAN]):
             self.review.arrive()
 
     def _ask_done(self) -> None:
