@@ -41,6 +41,8 @@ _SIGNIFICANT = {1: 9.0, 2: 11.8}
 _SHAPE_SEEN = 0.15
 _POOR_RESIDUAL = 0.04
 _SHOWN_TILES = 6
+_PAPER_SHOWN = 0.85
+"""Paper is drawn below white, so that its noise is not cut off."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,8 +151,12 @@ def _measure(linear: Array, base: Profile, target: FoundTarget | None, progress:
             )
             for s in {tile.state for tile in tiles}
         )
-        if widest < (_WIDEST_SPREAD * tiles[0].ink.shape[-1]) ** 2 or min(linear.shape[1:3]) < 2 * TILE_PX:
+        if widest < (_WIDEST_SPREAD * tiles[0].ink.shape[-1]) ** 2:
             return _Measured(tiles, spreads, float(np.median([finder.noise for finder in finders])), factor)
+        if min(linear.shape[1:3]) < 2 * TILE_PX:
+            raise UnsupportedAnswerError(
+                "the ink has spread too far for photos this small; photograph a wider area, or leave out the latest"
+            )
         height, width = (side // 2 * 2 for side in linear.shape[1:3])
         linear = np.array([resized(image[:height, :width], 0.5)[0] for image in linear])
         within, factor = None if within is None else within[::2, ::2], 2 * factor
@@ -160,7 +166,7 @@ def _through_time(finder: SpreadFinder, progress: Progress) -> list[Spread]:
     spreads: list[Spread] = []
     for photo in range(1, len(finder.tile.ink)):
         progress(photo / len(finder.tile.ink))
-        spreads.append(finder.fit(photo, spreads[-1].covariance if spreads else np.array([1.0, 1.0, 0.0])))
+        spreads.append(finder.fit(photo, spreads[-1].covariance if spreads else np.zeros(3)))
     return spreads
 
 
@@ -301,7 +307,7 @@ def _pictures(measured: _Measured, series: AlignedSeries) -> tuple[Array, Array,
 
     def mosaic(inks: list[Array]) -> Array:
         cells = [
-            shown(1 - inks[k][..., None] * measured.tiles[k].colour)
+            shown(_PAPER_SHOWN * (1 - inks[k][..., None] * measured.tiles[k].colour))
             for k in picked[: len(picked) // rows * rows]
         ]
         cells = [np.pad(cell, ((0, 0), (1, 1), (1, 1), (0, 0)), constant_values=119) for cell in cells]

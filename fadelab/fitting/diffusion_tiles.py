@@ -24,6 +24,7 @@ _LEAST_INK = 0.25
 _LEAST_SHOWN = 0.01
 """A direction of Σ counts as seen if the tile's edges tell this much about it, beside the best seen."""
 _SMOOTHING_PX = 1.0
+_FIRST_GUESSES_PX2 = (0.5, 2.0, 8.0, 30.0, 100.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,13 +161,17 @@ class SpreadFinder:
             miss, (blurred, _), weights = explain(x)
             gain = np.mean((weights[0] + 2 * weights[1] * self.tile.middle(blurred)) ** 2)
             passed = np.sum(self._noise_power * np.exp(-2 * self._decay(x)))
-            return np.r_[miss / np.sqrt(1 + gain * passed), 0.003 * x[:2]]
+            return np.r_[miss / np.sqrt(1 + gain * min(passed, 1.1)), 0.003 * x[:2]]
 
         def slopes(x: Array) -> Array:
             here, steps = misses(x), 0.01 * np.maximum(np.abs(x), 1)
             return np.array([misses(x + step) - here for step in np.diag(steps)]).T / steps
 
-        found = least_squares(misses, np.r_[0, 0, guess @ self._directions], slopes, ftol=1e-4, max_nfev=25)
+        guesses = [guess, *(variance * np.array([1.0, 1.0, 0.0]) for variance in _FIRST_GUESSES_PX2)]
+        start = min(
+            (np.r_[0, 0, each @ self._directions] for each in guesses), key=lambda x: np.sum(misses(x) ** 2)
+        )
+        found = least_squares(misses, start, slopes, ftol=1e-4, max_nfev=25)
         miss, curves, weights = explain(found.x)
         # Smoothing makes neighbours alike: about one sample in π is independent.
         normal = found.jac.T @ found.jac / (np.pi * max(np.mean(miss**2), 1e-8))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fadelab.errors import UnsupportedAnswerError
+from fadelab.errors import InputError, UnsupportedAnswerError
 from fadelab.fitting.image_model import PAPER, Colours, FadingProblem, Shape, Solved
 from fadelab.fitting.image_result import (
     ImageFit,
@@ -22,6 +22,7 @@ from fadelab.model.evidence import Uncertainty
 from fadelab.model.image_series import AlignedSeries
 from fadelab.model.profile import Profile
 from fadelab.optics.colorimetry import delta_e00, linear_to_lab, srgb_decode, srgb_encode
+from fadelab.optics.target import find_target
 from fadelab.progress import Progress, part, silent
 
 GAIN_SPREAD = {"steady": 0.005, "paper": 0.01}
@@ -39,10 +40,15 @@ def fit_fading(
 ) -> ImageFit:
     """`base` gives the inks and paper into which the first image is separated; its rates are not used."""
     times, notes = ages(series)
+    if find_target(series.linear[0]):
+        raise InputError(
+            "these images show FadeLab's target, whose inks are known. For its fading, open them in Measure > Photos "
+            "(fadelab photos); here, fit the spread of its dots (--diffusion)."
+        )
     noise = noise_of(srgb_encode(series.linear[0]))
     steady = options.exposure == "steady"
     series = series if steady else on_white_paper(series)
-    samples = even_samples(series.linear, noise, clips=steady)
+    samples = even_samples(series.linear, noise, clips=steady, saturated=base.rendering == "naive")
     colours = Colours(blank_profile(series, base, options, "", ()), times)
     problem = FadingProblem(colours, samples, GAIN_SPREAD[options.exposure])
     sample_noise = noise / np.sqrt(samples.pixels_each)
@@ -54,6 +60,10 @@ def fit_fading(
             "Add later images, and if their exposure varied, correct it on the paper (--exposure paper)."
         )
     misfit = _misfit_note(problem, solved, sample_noise)
+    if steady and np.abs(np.log(problem.gains(solved.x))).max() > 4 * problem.gain_spread:
+        misfit += (
+            "The images differ in exposure, so the rates are doubtful. Correct it on the paper (--exposure paper).",
+        )
     laws = problem.profile(problem.natural(solved.names, solved.x))
     fitted, residual = _fitted_images(series, problem, solved, part(progress, 0.8, 1))
     notes.append(

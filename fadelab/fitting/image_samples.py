@@ -18,6 +18,7 @@ ROUNDING = 1 / 255 / np.sqrt(12)
 _BLOCKS = 2800
 _MOST_SAMPLES = 900
 _EVEN_SHARE = 0.7
+_MOST_CUT_SHORT = 0.9
 _CURVATURE = np.outer([1, -2, 1], [1, -2, 1]).astype(np.float32) / 6
 
 
@@ -70,10 +71,11 @@ def on_white_paper(series: AlignedSeries) -> AlignedSeries:
     return replace(series, linear=evened)
 
 
-def even_samples(linear: Array, noise: float, clips: bool) -> Samples:
+def even_samples(linear: Array, noise: float, clips: bool, saturated: bool) -> Samples:
     """Means of small blocks. Blocks with edges are left out, so that a slight misalignment does no harm.
 
-    Rare colours are kept in preference to common ones.
+    Rare colours are kept in preference to common ones. Unless `saturated`, colours at the edge of the file's
+    gamut are left out too: their true depth is unknown, so they seem not to fade at first.
     """
     count, height, width, _ = linear.shape
     side = int(np.clip(round(np.sqrt(height * width / _BLOCKS)), 2, min(height, width)))
@@ -82,6 +84,15 @@ def even_samples(linear: Array, noise: float, clips: bool) -> Samples:
     blocks = cut.reshape(count, rows, side, columns, side, 3).swapaxes(2, 3).reshape(count, -1, side**2, 3)
     means, spread = blocks.mean(axis=2, dtype=float), blocks.var(axis=2).mean(axis=(0, 2))
     even = np.flatnonzero(spread <= max(np.quantile(spread, _EVEN_SHARE), 1.5 * noise**2))
+    darkest = means[0, even].min(axis=1)
+    cut_short = (darkest < 0.02 + noise) & (not saturated)
+    left_out = cut_short.sum() / max(np.sum(darkest < 0.8), 1)
+    if left_out > _MOST_CUT_SHORT:
+        raise UnsupportedAnswerError(
+            "most of the inked area is too saturated or too dark for these files to hold, so its fading cannot be "
+            "followed. Use a picture with paler colours; solid patches belong in Measure (fadelab photos)."
+        )
+    even = even[~cut_short]
     even = np.random.default_rng(0).permutation(even)
     cells = np.floor(means[0, even] * 5.999).astype(int) @ [36, 6, 1]
     family = np.unique(cells, return_inverse=True)[1]

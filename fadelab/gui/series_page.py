@@ -74,7 +74,7 @@ class SeriesPage(Workspace):
         self.run(
             "Reading images",
             lambda progress: read_image_series(paths, progress=progress),
-            lambda series: self.take(series, "Open images", fresh=True),
+            lambda series: self.take(series.picked(series.order), "Open images", fresh=True),
             "open",
         )
 

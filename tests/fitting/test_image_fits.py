@@ -71,6 +71,16 @@ def test_a_print_that_did_not_fade_gives_no_profile(rng, rates):
         fit_images(series, NAIVE, ImageFitOptions(catalytic=False))
 
 
+def test_exposure_that_varied_is_not_passed_off_as_measured(rng):
+    series = fading_by_formula(rng, (0.02, 0.03, 0.01), Camera(noise=0.01), (0, 10))
+    darker = replace(series.scans[1], pixels=(0.97 * series.scans[1].pixels).astype(np.uint8))
+    fit = fit_images(
+        replace(series, scans=(series.scans[0], darker)), NAIVE, ImageFitOptions(catalytic=False)
+    )
+    assert fit.basis().kind == "extrapolated"
+    assert any("differ in exposure" in warning for warning in fit.basis().warnings)
+
+
 def test_noise_is_estimated_beside_edges(rng):
     assert noise_of(scene(rng) + rng.normal(0, 0.02, (150, 200, 3))) == pytest.approx(0.02, rel=0.05)
 

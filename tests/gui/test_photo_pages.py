@@ -3,6 +3,7 @@ import pytest
 
 from fadelab.files.image_export import write_image
 from fadelab.files.profile import load_profile
+from fadelab.files.project import load_project, save_project
 from fadelab.gui.document import PROFILE, RUN
 from fadelab.gui.fit.images_keys import RESULT
 from fadelab.gui.measure.photos_keys import GRID, READINGS
@@ -17,6 +18,13 @@ def saved(folder, scans, names):
     for scan, name in zip(scans, names, strict=True):
         write_image(folder / name, scan.pixels, um_per_px=scan.um_per_px)
     return [folder / name for name in names]
+
+
+def reopened(driver, folder):
+    save_project(driver.document.values, folder / "kept.fadelab")
+    driver.document.reset(load_project(folder / "kept.fadelab"))
+    driver.settle()
+    return driver.document
 
 
 def test_photos_without_times_become_a_run_once_the_times_are_typed(driver, rng, tmp_path):
@@ -34,7 +42,8 @@ def test_photos_without_times_become_a_run_once_the_times_are_typed(driver, rng,
     magenta = np.all(page.view.dot_items[0].image[..., :3] == STATE_COLOURS[STATES.index("M")], axis=-1)
     assert magenta.mean() == pytest.approx(0.6, abs=0.04)
 
-    measured = driver.document[READINGS]
+    measured = reopened(driver, tmp_path)[READINGS]
+    assert page.view.dot_items
     page.grid_form.place[0].setValue(500)
     driver.settle()
     assert driver.document[READINGS] is None
@@ -88,7 +97,8 @@ def test_images_are_fitted_shown_saved_and_used_in_preview(driver, rng, tmp_path
     driver.settle()
     assert load_profile(tmp_path / "spread.toml").fibres.angle_deg == pytest.approx(30, abs=3)
 
-    result = driver.document[RESULT]
+    result = reopened(driver, tmp_path)[RESULT]
+    assert page.table.cells.rows[0][2] == pytest.approx(30, rel=0.05)
     page.form.choices["law"].choose("power")
     page.fit_button.click()
     driver.settle()

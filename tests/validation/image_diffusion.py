@@ -13,7 +13,7 @@ from fadelab.model.scan import Scan
 from fadelab.optics.builtin_inks import builtin_print_model
 from fadelab.optics.target import draw_target
 from fadelab.simulation.frames import Plate
-from fadelab.simulation.image_examples import MICROSCOPE, SPREADING_DAYS, spreading_photos
+from fadelab.simulation.image_examples import MICROSCOPE, SPREADING_DAYS, dot_pattern, spreading_photos
 from fadelab.tasks.image_fit import fit_images
 
 RATES = {"C": 12.0, "M": 30.0}
@@ -47,6 +47,10 @@ CASES = {
     "Dots, noise 0.03": (drawn(camera=replace(MICROSCOPE, noise=0.03)), RATES),
     "Dots, Yule-Nielsen n = 1": (drawn(model=builtin_print_model().changed(n=1.0)), RATES),
     "Dots, Yule-Nielsen n = 5": (drawn(model=builtin_print_model().changed(n=5.0)), RATES),
+    "Large dots that spread by 10 px": (
+        drawn(pattern=np.kron(dot_pattern(), np.ones((2, 2), np.float32))),
+        {"M": 250.0},
+    ),
     "Lines in three directions": (
         drawn(pattern=np.pad(THREE_WAYS[30:-30, 30:-30], 30).astype(np.float32)),
         RATES,

@@ -44,4 +44,5 @@ def draw_curves(plot: Plot, readings: PatchReadings, patch: int) -> None:
         if ink in readings.printed[patch] and np.isfinite(inks[:, k]).any():
             plot.curve(readings.times, inks[:, k], "", k, INK_COLOURS[ink])
             plot.points(readings.times, inks[:, k], ink, k, INK_COLOURS[ink], 7)
-    plot.setYRange(0, 1.3)
+    plot.setYRange(0, 1.55, padding=0.02)  # The legend lies above 1.
+    plot.getAxis("left").setTicks([[(level, f"{level:g}") for level in (0, 0.5, 1)]])
