@@ -6,6 +6,7 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
+from fadelab.files.field_grid import write_grid
 from fadelab.files.run_table import read_run
 from fadelab.gui.document import RUN
 from fadelab.gui.studies import keys
@@ -126,7 +127,7 @@ def test_from_scans_to_a_forecast_with_a_painted_covariate(driver, tmp_path):
 
 
 def test_a_faulty_grid_is_explained_in_place(driver, tmp_path):
-    np.savez(path := tmp_path / "two.npz", y=np.arange(50.0).reshape(2, 5, 5))
+    write_grid(path := tmp_path / "two.csv", np.arange(2), "day", {"value": np.arange(50.0).reshape(2, 5, 5)})
     workspace = driver.open("studies")
     driver.drop(path)
     assert (

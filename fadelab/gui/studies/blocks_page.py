@@ -103,12 +103,13 @@ class BlocksPage(Workspace):
         if len(paths) > 1:
             self.banner.error("Open one table that holds all the rigs, with a column named rig.")
             return
-
-        def opened(run: Run) -> None:
-            self._use(run, f"Open {paths[0].name}")
-            self.context.window.note_recent(paths[0])
-
-        read_asking(self, paths[0], lambda options: read_dimensions(paths[0], options), opened)
+        path = paths[0]
+        read_asking(
+            self,
+            path,
+            lambda options: read_dimensions(path, options),
+            lambda run: self._use(run, f"Open {path.name}"),
+        )
 
     def take_run(self) -> None:
         if run := self.document[RUN]:

@@ -276,13 +276,18 @@ class FieldPage(Workspace):
             self.headline.setText("No maps yet; see the message above.")
             self.tabs.setCurrentWidget(self._images_tab)
 
+        def ended() -> None:
+            if job.cancelled:
+                self.headline.setText("No maps yet. Press Fit and Forecast to make them.")
+
         _, options, inks = inputs
-        self.run(
+        job = self.run(
             "Aligning the images",
             lambda progress: field_maps.maps_of(images, options, inks, progress),
             made,
             "maps",
-            failed=failed,
+            ended,
+            failed,
         )
         return None
 

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from fadelab.files.field_grid import is_grid
 from fadelab.files.image import IMAGE_SUFFIXES
+from fadelab.files.table import read_table
 from fadelab.gui.tabbed import TabbedWorkspace
 from fadelab.gui.workspace import Context
 
@@ -15,6 +17,19 @@ class StudiesWorkspace(TabbedWorkspace):
         super().__init__(context, "fadelab.gui.studies", PAGES)
 
     def open_files(self, paths: Sequence[Path]) -> None:
-        """Images and archives can only be of spreading damage. Tables go to the page in view."""
-        spatial = all(path.is_dir() or path.suffix.lower() in (*IMAGE_SUFFIXES, ".npz") for path in paths)
-        self.show_page("field" if spatial else self.current).open_files(paths)
+        """Images and grids can only be of spreading damage. Other tables go to the page in view."""
+        page = self.current
+
+        def hand_over(spatial: bool) -> None:
+            self.show_page("field" if spatial else page).open_files(paths)
+
+        images = all(path.is_dir() or path.suffix.lower() in (*IMAGE_SUFFIXES, ".npz") for path in paths)
+        if images or page == "field" or len(paths) > 1:
+            hand_over(images)
+        else:
+            self.run(
+                f"Reading {paths[0].name}",
+                lambda progress: is_grid(read_table(paths[0], suits=is_grid)),
+                hand_over,
+                failed=lambda _: hand_over(False),
+            )

@@ -53,8 +53,7 @@ def fit_field(
     _check_covariates(series, likelihood, covariates)
     search = _Search(likelihood, kind, len(covariates))
     point, notes = search.with_known(known) if known else search.maximum()
-    if point.at.variance * (1 + math.exp(point.noise[-1])) < 1e-13:
-        raise _singular()
+    _check_scatter(point)
     if not point.shortfall < max(2.0, 1e-5 * likelihood.size):
         raise UnsupportedAnswerError(
             f"The fit with the {NAMES[kind]} covariance did not settle, so these maps do not determine it. Try "
@@ -81,6 +80,11 @@ def _noise_inflation(series: FieldSeries, likelihood: Likelihood, point: Point) 
     covariance = inverse_information(at.mean_information, np.ones(len(point.mean), bool))
     growth, error = (covariance @ at.mean_score)[3:5], np.sqrt(np.diag(covariance)[3:5])
     return float(np.expm1(growth[growth > np.maximum(0.1, 2.5 * error)].max(initial=0).clip(0, 2)))
+
+
+def _check_scatter(point: Point) -> None:
+    if point.at.variance * (1 + math.exp(point.noise[-1])) < 1e-13:
+        raise _singular()
 
 
 def _singular() -> UnsupportedAnswerError:
@@ -146,6 +150,7 @@ class _Search:
         likelihood, rough = self._likelihood, max(_ROUGH, 1e-4 * self._likelihood.size)
         still = self._point(None, np.zeros(1 + self._count), self._noise)
         still = climb(likelihood, still, self._box(), rough, noise=False)
+        _check_scatter(still)
         free = self._point(_free_axes, self._with_kernel(still, [0, 0, -0.7, -0.7, 0]), self._noise)
         box = self._box(self._shift, self._shift, self._spread, self._spread, (-3.0, 3.0, 0.5))
         free = climb(likelihood, free, box, rough)
