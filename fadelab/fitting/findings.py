@@ -155,7 +155,7 @@ def _require_a_rate(solution: Solution, estimates: list[Estimate]) -> None:
         weak = [estimate for estimate in estimates if estimate.status == "undetermined"]
         remedies = dict.fromkeys(estimate.remedy for estimate in reversed(weak))
         raise UnsupportedAnswerError(
-            f"the data do not determine {_listed([estimate.name for estimate in weak])}; add "
+            f"the data do not determine {listed([estimate.name for estimate in weak])}; add "
             f"{'; or '.join(list(remedies)[:3])}"
         )
 
@@ -201,12 +201,12 @@ def _left_out(solution: Solution) -> list[str]:
             no_dark += [INK_NAMES[ink].lower()] * ("dark" not in used)
     if no_dark:
         notes.append(
-            f"The test does not measure dark fading of {_listed(no_dark)}, so none is included and a "
+            f"The test does not measure dark fading of {listed(no_dark)}, so none is included and a "
             "life in dim light may be too long; long, hot runs in the dark would determine it."
         )
     if no_light:
         notes.append(
-            f"The test does not measure fading of {_listed(no_light)} by light, so none is included and a "
+            f"The test does not measure fading of {listed(no_light)} by light, so none is included and a "
             "life on display may be too long; runs in bright light would determine it."
         )
     return notes
@@ -220,11 +220,11 @@ def _not_found(estimates: list[Estimate], laws: tuple[str, ...]) -> list[str]:
     notes = []
     for (status, remedy), group in grouped.items():
         held = f", so {group[0].value:g} is assumed" if status == "assumed" else ""
-        notes.append(f"The test does not determine {_listed([e.name for e in group])}{held}; add {remedy}.")
+        notes.append(f"The test does not determine {listed([e.name for e in group])}{held}; add {remedy}.")
     return notes
 
 
-def _listed(names: list[str]) -> str:
+def listed(names: list[str], word: str = "and") -> str:
     if len(names) > 6:
         return f"{', '.join(names[:5])} and {len(names) - 5} more"
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return f" {word} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

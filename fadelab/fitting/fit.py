@@ -10,7 +10,7 @@ from fadelab.errors import InputError, UnsupportedAnswerError
 from fadelab.fitting.amounts import Amounts, from_coverages, from_densities, from_response, sample_numbers
 from fadelab.fitting.colour import from_colours, without_overlap_error
 from fadelab.fitting.conditions import condition_notes
-from fadelab.fitting.findings import findings
+from fadelab.fitting.findings import findings, listed
 from fadelab.fitting.intervals import Intervals, intervals
 from fadelab.fitting.maximise import Solution
 from fadelab.fitting.observations import Observations, observe
@@ -165,7 +165,7 @@ def _check(run: Run, options: FitOptions) -> None:
 def _unrecorded(run: Run, best: Solution, inks: str) -> list[str]:
     notes = condition_notes(run)
     if untested := [INK_NAMES[ink].lower() for ink in inks if ink not in best.layout.data.inks]:
-        notes.append(f"The test had no {' or '.join(untested)}, and the profile leaves such inks unfaded.")
+        notes.append(f"The test had no {listed(untested, 'or')}, and the profile leaves such inks unfaded.")
     if run.time_unit is None:
         notes.append(
             "The table gives no unit of time, so weeks are assumed; name the column time_h or time_day if not."

@@ -1,20 +1,22 @@
 """Intervals that hold in small tests.
 
 Maximum likelihood makes the variances too small, by the parameters it spends on the means. They are corrected
-by one scoring step of the restricted likelihood (REML), and the covariance is taken there. Each interval uses
+by the restricted likelihood (REML), and the covariance is taken there. Each interval uses
 Student's t with Satterthwaite's degrees of freedom, which are few when the variances that matter to it are
-themselves uncertain.
+themselves uncertain. That uncertainty also moves the estimates, which adds to their covariance (Kenward and Roger).
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, chdtri, stdtrit
+from scipy.interpolate import CubicSpline
+from scipy.special import chdtrc, chdtri, expit, stdtrit
 
 from fadelab.fitting.maximise import EFFECTS, Solution, bounded_step, mean_covariance, slopes
 from fadelab.model.arrays import Array
 
 _NUDGE = 1e-3
+_SMALL_TEST = 3000
 _FEWEST_SPECIMENS = 4
 
 
@@ -43,18 +45,23 @@ def intervals(solution: Solution) -> Intervals:
     spent = float(np.sum(first * at.from_means))
     left = max(layout.data.count - spent, 1.0)
 
-    # How the information on the means changes with each variance.
-    changes = [
-        (slopes(solution.model, x + _NUDGE * basis[:, k], basis).from_means - at.from_means) / _NUDGE
-        for k in noise
-    ]
+    # How the information on the means, and their estimates, change with each variance.
+    changes, drifts = [], np.zeros((len(noise), len(x)))
+    for j, k in enumerate(noise):
+        nudged = slopes(solution.model, x + _NUDGE * basis[:, k], basis)
+        changes.append((nudged.from_means - at.from_means) / _NUDGE)
+        drifts[j] = first @ (nudged.innovation @ nudged.residual - at.innovation @ at.residual) / _NUDGE
     information = at.information[np.ix_(noise, noise)] * left / layout.data.count
-    restricted, along_basis = x.copy(), first
+    restricted, along_basis, limits = x.copy(), first, None
     if noise.size:
-        gradient = at.gradient[noise] + [np.sum(first * change) / 2 for change in changes]
+        pull = np.array([-np.sum(first * change) for change in changes])
         units = basis[np.ix_(noise, noise)]
         room = (layout.low - x)[noise], (layout.high - x)[noise]
-        restricted[noise] += units @ bounded_step(gradient, information, units, room, 1 + 2 * spent / left)
+        restricted[noise] += units @ bounded_step(
+            at.gradient[noise] - pull / 2, information, units, room, 1 + 2 * spent / left
+        )
+        if len(noise) == 2 and layout.data.count <= _SMALL_TEST:
+            restricted[noise], limits = _profile_variances(solution, noise, pull / np.diag(units), spent)
         restricted = np.clip(restricted, layout.low, layout.high)
         along_basis = mean_covariance(layout, slopes(solution.model, restricted, basis), solution.spreads)
     noise_covariance = np.linalg.pinv(information, rcond=1e-9, hermitian=True)
@@ -78,6 +85,7 @@ def intervals(solution: Solution) -> Intervals:
     widened = _overdispersion(solution, along_basis)
     if widened > 1:
         freedom = np.minimum(freedom, len(layout.data.start) - 1)
+    along_basis = along_basis + 2 * drifts.T @ noise_covariance @ drifts
     covariance = widened * basis @ along_basis @ basis.T
     error = np.sqrt(np.maximum(np.diag(covariance), 0))
     reach = np.zeros(len(x))
@@ -85,10 +93,41 @@ def intervals(solution: Solution) -> Intervals:
     low, high = x - reach, x + reach
     for j, k in enumerate(noise):
         error[k] = basis[k, k] * np.sqrt(noise_covariance[j, j]) * max(1, layout.data.count / left)
-        low[k], high[k] = _variance_interval(restricted[k], error[k])
+        low[k], high[k] = _variance_interval(restricted[k], error[k]) if limits is None else limits[j]
         low[k], high[k] = min(low[k], x[k]), max(high[k], x[k])
     low, high = np.maximum(low, layout.low), np.minimum(high, layout.high)
     return Intervals(covariance, error, freedom, low, high, widened, spreads)
+
+
+def _profile_variances(solution: Solution, noise: Array, pull: Array, spent: float) -> tuple[Array, Array]:
+    """The REML estimates of σ² and η², and their profile-likelihood intervals (2, 2).
+
+    With (σ², η²) = s · w, the deviance is RSS(w) / s + (n − p) ln s + 2 Σ ln deviation(w) − p ln(pull · w). The last
+    term stands for the log determinant of the information on the means, whose slope at the estimate is −`pull`.
+    """
+    data = solution.layout.data
+    size = solution.x[noise] @ (1, data.interval)
+
+    def mixture(log_ratio: Array) -> Array:
+        return size * np.column_stack([expit(-log_ratio), expit(log_ratio) / data.interval])
+
+    coarse, fine = np.linspace(-9, 9, 25), np.linspace(-9, 9, 181)
+    sets = np.tile(solution.x, (len(coarse), 1))
+    sets[:, noise] = mixture(coarse)
+    residual, deviation, _ = solution.model.evaluate(sets)
+    curves = np.column_stack([np.log((residual**2).sum(axis=1) + 1e-30), 2 * deviation.sum(axis=1)])
+    log_squares, spread = CubicSpline(coarse, curves)(fine).T
+    left = max(data.count - spent - np.count_nonzero(data.start_prior), 1.0)
+    excess = np.linspace(-3, 5, 81) * np.sqrt(2 / left)
+    log_scale = (log_squares - np.log(left))[:, None] + excess
+    restriction = spent * np.log(mixture(fine) @ np.maximum(pull, 1e-9 * np.abs(pull).max() + 1e-300))
+    deviance = left * (np.exp(-excess) + log_scale) + (spread - restriction)[:, None]
+    variances = np.exp(log_scale)[..., None] * mixture(fine)[:, None]
+    inside = deviance <= deviance.min() + chdtri(1, 0.05)
+    lowest = variances[inside].min(axis=0) * ~inside[[-1, 0]].any(axis=1)
+    return variances.reshape(-1, 2)[deviance.argmin()], np.column_stack(
+        [lowest, variances[inside].max(axis=0)]
+    )
 
 
 def _variance_interval(variance: float, error: float) -> tuple[float, float]:
