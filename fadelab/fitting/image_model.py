@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -140,11 +141,16 @@ class FadingProblem:
         """(images, 1, 3)"""
         return np.exp(np.r_[0, 0, 0, x[-self._gains :]]).reshape(-1, 1, 3)
 
+    def _later_colours(self, names: tuple[str, ...], x: Array, start: tuple[Array, Array]) -> Array:
+        return self.colours.aged(start, self.colours.ageing(self.profile(self.natural(names, x)))[1:])
+
+    def _misses_of(self, later: Array, x: Array) -> Array:
+        predicted = srgb_encode(later * self.gains(x)[1:])
+        return (predicted - self.samples.colours[1:]).swapaxes(0, 1).reshape(predicted.shape[1], -1)
+
     def misses(self, names: tuple[str, ...], x: Array, start: tuple[Array, Array] | None = None) -> Array:
         """(samples, later images · 3): predicted less observed."""
-        ageing = self.colours.ageing(self.profile(self.natural(names, x)))[1:]
-        predicted = srgb_encode(self.colours.aged(start or self.start, ageing) * self.gains(x)[1:])
-        return (predicted - self.samples.colours[1:]).swapaxes(0, 1).reshape(predicted.shape[1], -1)
+        return self._misses_of(self._later_colours(names, x, start or self.start), x)
 
     def solve(self, shape: Shape, near: Solved | None, scale: float, progress: Progress) -> Solved:
         """Starts from the model `near`, in which an ink's law stands for each of its edges."""
@@ -163,11 +169,17 @@ class FadingProblem:
         low, high = np.array([_BOUNDS[key] for key in keys] + [(-1.0, 1.0)] * self._gains).T
         calls = 0
 
+        @lru_cache(maxsize=len(names) + 2)
+        def later_colours(laws: tuple[float, ...]) -> Array:
+            """Remembered, since a change of gain leaves them as they are."""
+            return self._later_colours(names, np.array(laws), self.start)
+
         def residuals(x: Array) -> Array:
             nonlocal calls
             calls += 1
             progress(1 - np.exp(-calls / (12 * len(x))))
-            return np.r_[self.misses(names, x).ravel() / scale, (x - centre) / spread]
+            misses = self._misses_of(later_colours(tuple(x[: len(names)])), x)
+            return np.r_[misses.ravel() / scale, (x - centre) / spread]
 
         def slopes(x: Array) -> Array:
             here, steps = residuals(x), np.where(x + _STEP < high, _STEP, -_STEP)
@@ -175,7 +187,7 @@ class FadingProblem:
 
         start = np.clip(np.r_[guess, near.x[-self._gains :] if near else np.zeros(self._gains)], low, high)
         found = least_squares(
-            residuals, start, slopes, (low, high), x_scale=spread, ftol=2e-5, xtol=1e-6, max_nfev=_MOST_STEPS
+            residuals, start, slopes, (low, high), x_scale=spread, ftol=5e-5, xtol=1e-6, max_nfev=_MOST_STEPS
         )
         if not found.success:
             raise UnsupportedAnswerError(

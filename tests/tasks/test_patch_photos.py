@@ -73,7 +73,7 @@ def test_a_photo_without_paper_is_refused_and_an_overexposed_one_is_flagged(rng)
     with pytest.raises(UnsupportedAnswerError, match="no bare paper"):
         measure_patches(solid, whole_frame((60, 60)))
     blown = photographed(
-        [halftone_sheet(MODEL, TINTS[:2], 2, 60, 3.0)[0]], Camera(blur_px=1.5, white=1.3), rng
+        [halftone_sheet(MODEL, TINTS[2:], 2, 60, 3.0)[0]], Camera(blur_px=1.5, white=1.3), rng
     )
     found = measure_patches(replace(blown, simulated=False), locate_grid(blown.scans[0]))
     assert any("overexposed" in warning for warning in found.warnings)
