@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 
 from fadelab.cli.outcome import Outcome, text_table
-from fadelab.cli.series_options import add_series, chosen_series
+from fadelab.cli.series_options import add_conditions, add_series, chosen_series
 from fadelab.errors import InputError
 from fadelab.files.atomic import check_output
 from fadelab.files.profile import load_profile, save_profile
@@ -41,9 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--keep-fading", action="store_true", help="add the diffusion to the fading of --profile"
     )
     test = parser.add_argument_group("the test", "These are recorded in the profile.")
-    test.add_argument("--temp", type=float, metavar="°C", help="temperature")
-    test.add_argument("--rh", type=float, metavar="PCT", help="relative humidity")
-    test.add_argument("--klux", type=float, help="light level")
+    add_conditions(test)
 
 
 def run(args: argparse.Namespace) -> Outcome:

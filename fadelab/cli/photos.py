@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fadelab.cli.outcome import Outcome, text_table
-from fadelab.cli.series_options import add_series, chosen_series
+from fadelab.cli.series_options import add_conditions, add_series, chosen_series
 from fadelab.errors import InputError, UnsupportedAnswerError
 from fadelab.files.atomic import check_output
 from fadelab.files.profile import load_profile
@@ -57,9 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     sheet = parser.add_argument_group("the sheet", "These go into the run table.")
     sheet.add_argument("--sheet", default="", metavar="NAME", help="starts the name of each sample")
-    sheet.add_argument("--temp", type=float, metavar="°C", help="the temperature of its test")
-    sheet.add_argument("--rh", type=float, metavar="PCT", help="the relative humidity")
-    sheet.add_argument("--klux", type=float, help="the light level")
+    add_conditions(sheet)
 
 
 def run(args: argparse.Namespace) -> Outcome:

@@ -21,6 +21,12 @@ def add_series(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--unit", choices=list(HOURS), help="the unit of the times (bare numbers: day)")
 
 
+def add_conditions(group: argparse._ArgumentGroup) -> None:
+    group.add_argument("--temp", type=float, metavar="°C", help="the temperature of the test")
+    group.add_argument("--rh", type=float, metavar="PCT", help="its relative humidity")
+    group.add_argument("--klux", type=float, help="its light level")
+
+
 def chosen_series(args: argparse.Namespace) -> ImageSeries:
     if args.times is None:
         return read_image_series(args.images, unit=args.unit).dated()

@@ -124,7 +124,7 @@ def light_between_dots(linear: Array, frame: Array) -> Light | None:
     lightness = np.log(np.maximum(coarse.mean(axis=2), 1e-4)).reshape(-1, 1).repeat(3, axis=1)
     shape = _fitted(places, lightness, np.ones(len(places)), frame, 3.0)
     level = shape.over(np.array([[0, 0], [width, height]]) - 0.5, fine.shape)
-    even = (cv2.GaussianBlur(fine, (0, 0), 1.0) / level).reshape(-1, 3)
+    even = (np.maximum(cv2.GaussianBlur(fine, (0, 0), 1.0), 1e-4) / level).reshape(-1, 3)
     darkest = (even / np.percentile(even[::7], 99, axis=0)).min(axis=1)
     low, high = np.percentile(darkest, [1, 99])
     gaps = np.median(even[darkest >= 0.96 * high], axis=0)

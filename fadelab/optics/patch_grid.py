@@ -57,6 +57,8 @@ def find_grid(linear: Array) -> PatchGrid | None:
     halftone = _is_halftone(linear)
     for side in _SEARCH_SIDES:
         small, to_small = resized(linear, side / max(linear.shape[:2]))
+        if min(small.shape[:2]) < 6:
+            break
         tones = np.sqrt(np.clip(cv2.GaussianBlur(small, (0, 0), 1.0), 0, None))
         for mask in _patch_masks(tones):
             centres, sizes, angle = _even_rectangles(mask)

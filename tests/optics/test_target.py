@@ -63,6 +63,10 @@ def test_a_grid_of_patches_that_touch_is_found(rng):
     assert grid.corners + 0.5 == pytest.approx(np.array([[20, 30], [320, 30], [320, 180], [20, 180]]), abs=3)
 
 
+def test_a_thin_strip_has_no_grid_of_patches(rng):
+    assert len(find_grid(rng.uniform(0, 1, (17, 900, 3)).astype(np.float32)) or [None]) == 1
+
+
 @given(st.sampled_from(STATES[:-1]), st.integers(0, 3))
 def test_a_mark_says_its_inks_and_corner(inks, corner):
     assert mark_meaning(mark_number(inks[::-1].lower(), corner)) == (inks, corner)
