@@ -325,7 +325,7 @@ class Problem:
                 "would pass for fading by light. Allow brighter light or longer runs."
             )
         raise UnsupportedAnswerError(
-            f"No allowed setting fades enough to rise above noise: at best the loss is {signal:.2g} times the "
+            f"No allowed setting fades enough to rise above noise: at best the loss is {signal:.3g} times the "
             f"scatter of a reading, and {options.signal:g} times is asked for. Allow longer runs, harsher settings"
             f"{' or a greater loss at the end of a run' if options.stop_loss_pct else ''}, or use a quieter instrument."
         )

@@ -1,5 +1,6 @@
 """The wizard's last step: the plan, what it should give, and its export."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -87,7 +88,11 @@ class ReviewStep(Step):
             lambda plan: self.document.edit("Find a plan", {PLAN: plan, REHEARSAL: None}),
             lane="search",
             ended=lambda: self._searching(False),
+            failed=self._refused,
         )
+
+    def _refused(self, message: str) -> None:
+        self.host.banner.error(re.sub(r"\(--hold[^)]*\)", "(Take as known, in step 2)", message))
 
     def _searching(self, busy: bool) -> None:
         self.empty.buttons[0].setText("Searching…" if busy else "Find the Plan")
@@ -118,7 +123,7 @@ class ReviewStep(Step):
             review = review_plan(plan, progress, rivals=not known)
             return replace(review, rivals=(*review.rivals, *known))
 
-        self.host.run("Reviewing the plan", work, self._reviewed, lane="review")
+        self.host.run("Reviewing the plan", work, self._reviewed, lane="review", failed=self._refused)
 
     def _reviewed(self, review: Review) -> None:
         if review.plan is self.document[PLAN]:

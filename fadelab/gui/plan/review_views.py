@@ -21,7 +21,7 @@ _MOST_IN_LEGEND = 9
 
 class ReviewViews(QTabWidget):
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(documentMode=True)
         self._review: Review | None = None
         self.climate = Plot("Temperature (°C)", "Humidity (% RH)", legend=False)
         self.light = Plot("Temperature (°C)", "Light (klx)", legend=False)
