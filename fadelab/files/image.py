@@ -71,7 +71,7 @@ def _read(path: Path, quick: bool) -> Scan | None:
             decoded = _tiff(path, quick)
         else:
             raise InputError(f"{path} is not a JPEG, PNG or TIFF image; save it as one of those")
-        return decoded and _finished(path, decoded)
+        return _finished(path, decoded) if decoded else None
     except (InputError, Cancelled, MemoryError):
         raise
     except PermissionError as error:
@@ -139,7 +139,7 @@ def _png(path: Path) -> _Decoded:
     if not icc and gamma and "srgb" not in info and abs(gamma - 1 / 2.2) > 0.01:
         primaries = {} if space == "grey" else {"primaries": (0.64, 0.33, 0.30, 0.60, 0.15, 0.06)}
         kind = "gray" if space == "grey" else "rgb"
-        icc = imagecodecs.cms_profile(kind, whitepoint=(0.3127, 0.3290), gamma=1 / gamma, **primaries)  # type: ignore[arg-type]
+        icc = imagecodecs.cms_profile(kind, whitepoint=(0.3127, 0.3290), gamma=1 / gamma, **primaries)
     orientation = exif.get(_ORIENTATION, 1) if exif else 1
     return _Decoded(pixels, space, icc, info.get("dpi"), orientation, False, alpha=pixels.shape[2] in (2, 4))
 
@@ -157,15 +157,17 @@ def _tiff(path: Path, quick: bool) -> _Decoded | None:
             stored = page.asarray(squeeze=False, buffersize=1 << 24)
         elif page.is_memmappable and page.imagewidth * page.imagelength > _QUICK_LOOK_FROM:
             step = max(page.imagewidth, page.imagelength) // 1000
-            mapped = np.memmap(path, page.dtype, "r", page.dataoffsets[0], page.shaped)
-            stored = np.array(mapped.view(mapped.dtype.newbyteorder(tiff.byteorder))[:, :, ::step, ::step])
+            dtype = np.dtype(page.dtype).newbyteorder(tiff.byteorder)
+            stored = np.array(
+                np.memmap(path, dtype, "r", page.dataoffsets[0], page.shaped)[:, :, ::step, ::step]
+            )
         else:
             return None
         samples = np.moveaxis(stored[:, 0, :, :, 0], 0, -1) if len(stored) > 1 else stored[0, 0]
         pixels, space = _tiff_colour(path, page, samples)
         per_inch = {2: 1.0, 3: 2.54}.get(page.resolutionunit) if "XResolution" in page.tags else None
         extra = page.extrasamples[0] if page.extrasamples else 0
-        more = not tiff.pages.is_multipage or tiff.pages[1].is_reduced
+        single = not tiff.pages.is_multipage or tiff.pages[1].aspage().is_reduced
         return _Decoded(
             pixels,
             space,
@@ -175,7 +177,7 @@ def _tiff(path: Path, quick: bool) -> _Decoded | None:
             "ExposureTime" in page.tags.valueof(_EXIF_BLOCK, {}),
             alpha=extra in (1, 2) and pixels.shape[2] > CHANNELS[space],
             premultiplied=extra == 1,
-            warnings=() if more else ("The file has several pages; only the first is used.",),
+            warnings=() if single else ("The file has several pages; only the first is used.",),
         )
 
 

@@ -45,4 +45,4 @@ def apply_theme(name: str) -> None:
     if dark:  # Fusion's dark outline would leave an empty box all but invisible
         palette.setColor(_Role.Base, QColor("#62676f"))
     for ticked in ("QCheckBox", "QRadioButton"):
-        QApplication.setPalette(palette, ticked)
+        QApplication.setPalette(palette, ticked)  # type: ignore[arg-type]

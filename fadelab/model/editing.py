@@ -49,7 +49,7 @@ def with_stress_law(law: Process, kind: StressLaw) -> Process:
     """The process under another law, at the rate that it had at 1 klx, 23 °C and 50 % RH."""
     if law.alpha is not None:
         z = stress_terms(REFERENCE_TEMP_C, REFERENCE_RH_PCT, 1.0)
-        theta = math.exp(min(z[: len(law.alpha)] @ law.alpha, 200.0))
+        theta = math.exp(min(float(z[: len(law.alpha)] @ law.alpha), 200.0))
     else:
         theta = law.theta if law.theta is not None else ((law.light or 0) + (law.dark or 0)) ** law.gamma
     rate = theta ** (1 / law.gamma)

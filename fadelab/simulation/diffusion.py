@@ -63,7 +63,7 @@ class Spectra:
         step = np.log(self._level_q[2] / self._level_q[1])
         found = []
         for mirrored in (False, True)[: 1 + self._slanted]:
-            q = symbol(self._hops, *self._planes.shape[1:], mirrored=mirrored)
+            q = symbol(self._hops, self._planes.shape[1], self._planes.shape[2], mirrored)
             level = np.log(np.maximum(q, 1e-30) / np.float32(self._level_q[1])) / np.float32(step) + 1
             found.append(level.clip(0, _LEVELS - 1.001))
         return found
@@ -147,14 +147,14 @@ def mix_spectra(
     """
     rank, width = len(table), levels.shape[1]
     basis, lowest_ahead = np.empty((rank, width), np.float32), np.empty(width, np.int64)
-    below, above_share = np.empty(width, np.uint32), np.empty(width, np.float32)
+    below, above_share = np.empty(width, np.uint16), np.empty(width, np.float32)
     for row in range(first_row, len(levels), row_step):
         level, lowest = levels[row], _LEVELS
         for x in range(width):
             below[x] = np.int32(level[x])
             above_share[x] = level[x] - np.float32(np.int32(level[x]))
         for x in range(width - 1, -1, -1):
-            lowest = lowest_ahead[x] = min(lowest, np.int64(below[x]))
+            lowest = lowest_ahead[x] = min(lowest, int(below[x]))
         counts = np.searchsorted(lowest_ahead, cutoffs, side="right")
         for r in range(rank):
             looked_up, low, high = basis[r], table[r], table[r, 1:]

@@ -60,6 +60,7 @@ class RandomUser:
     def __init__(self, folder, seed):
         self.random, self.folder = random.Random(seed), folder
         self.faults, self.recent = collections.Counter(), collections.deque(maxlen=4)
+        self.places = collections.Counter()
         self.closed_busy = self.cancelled = 0
         shutil.copytree(RESOURCES / "examples", folder / "in")
         write_image(folder / "in" / "print.png", reduced(sample_print(), 30_000).pixels)
@@ -118,7 +119,7 @@ class RandomUser:
             driver.wait(lambda deadline=deadline: driver.window.jobs.idle or time.monotonic() > deadline)
         driver.window.jobs.cancel_all()
         driver.wait(lambda: not any(job.cancelled for job in driver.window.jobs.running.values()), 120)
-        driver.window.open_files([self.folder / "in" / "print.png"])
+        driver.window.show_workspace("survey").open_files([self.folder / "in"])
         self.closed_busy += not driver.window.jobs.idle
         driver.close()
         gc.collect()
@@ -133,11 +134,19 @@ class RandomUser:
 
     def act(self):
         window, roll = self.driver.window, self.random.random()
-        modal = Q.QApplication.activeModalWidget()
-        if modal or roll < 0.8:
-            top = modal or self.random.choice(
-                [window, *(d for d in window.findChildren(Q.QDialog) if d.isVisible())]
-            )
+        shown = [
+            dialog for dialog in window.findChildren(Q.QDialog) if dialog.isVisible() and dialog.isWindow()
+        ]
+        dialog = Q.QApplication.activeModalWidget() or next(iter(shown), None)
+        self.places[type(dialog or window.page).__name__] += 1
+        if dialog and roll < 0.2:
+            dialog.reject()
+        elif any(job.title for job in window.jobs.running.values()) and roll < 0.04:
+            self.recent.append("cancel")
+            self.cancelled += 1
+            window.job_status.cancel()
+        elif dialog or roll < 0.84:
+            top = dialog or window
             usable = [
                 w
                 for w in top.findChildren(Q.QWidget)
@@ -150,17 +159,13 @@ class RandomUser:
             ]
             usable += [w for w in usable if isinstance(w, Q.QPushButton | Q.QTabBar)]
             self.use(self.random.choice(usable)) if usable else top.close()
-        elif roll < 0.83:
+        elif roll < 0.87:
             self.recent.append(name := self.random.choice(list(WORKSPACES)))
             window.go_to(name)
-        elif roll < 0.87:
+        elif roll < 0.90:
             paths = self.files()
             self.recent.append(f"drop {[path.name for path in paths]}")
             window.open_files(paths)
-        elif roll < 0.90:
-            self.recent.append("cancel")
-            self.cancelled += any(job.title for job in window.jobs.running.values())
-            window.job_status.cancel()
         elif roll < 0.96:
             self.recent.append("undo or redo")
             self.random.choice([window.document.history.undo, window.document.history.redo])()
@@ -232,6 +237,7 @@ def main(actions=4000, seed=1):
         f"{actions:,} actions, {user.cancelled} jobs cancelled, {user.closed_busy} windows closed during a job: "
         f"{len(faults)} faults (target 0)"
     )
+    print(", ".join(f"{place} {count}" for place, count in user.places.most_common()))
     return bool(faults)
 
 

@@ -75,8 +75,8 @@ class ToolBar(QWidget):
         ):
             layout.addWidget(widget)
         layout.addStretch(1)
-        for widget in (self.pan, *zooms, self._zoom, export):
-            layout.addWidget(widget)
+        for control in (self.pan, *zooms, self._zoom, export):
+            layout.addWidget(control)
         self.compare.toggled.connect(self._split)
         self.pan.toggled.connect(lambda on: setattr(canvas, "panning", on))
         self.fading.clicked.connect(lambda on: change_settings(document, fading=on))

@@ -61,7 +61,7 @@ class CurvesPanel(QWidget):
         self.clear(self._summary(ageing, box, curves, unit))
         self.curves, self._to_unit = curves, convert_time(1, ageing.profile.time_unit, unit)
         times, basis = curves.times * self._to_unit, ageing.basis(curves.times[-1])
-        for k in np.flatnonzero(curves.inks.max(axis=0) > _SEEN):
+        for k in self._main_inks():
             self.inks.curve(times, 100 * curves.inks[:, k], INKS[k], k, INK_COLOURS[INKS[k]])
         for series, k in enumerate(self._main_states()):
             self.states.curve(times, 100 * curves.states[:, k], STATES[k].replace("W", "Paper"), series)
@@ -93,7 +93,7 @@ class CurvesPanel(QWidget):
     def show_bands(self, prediction: Prediction) -> None:
         """Around the curves already drawn: the whole band pale, and the part due to the fit darker."""
         assert self.curves is not None
-        inks = [(k, k, INK_COLOURS[INKS[k]]) for k in np.flatnonzero(self.curves.inks.max(axis=0) > _SEEN)]
+        inks = [(k, k, INK_COLOURS[INKS[k]]) for k in self._main_inks()]
         states = [(k, series, "") for series, k in enumerate(self._main_states())]
         self._bands(self.inks, prediction.times, prediction.inks, self.curves.inks, inks)
         self._bands(self.states, prediction.times, prediction.states, self.curves.states, states)
@@ -116,6 +116,10 @@ class CurvesPanel(QWidget):
         self._time = time
         for cursor in self._cursors:
             cursor.setValue(time)
+
+    def _main_inks(self) -> list[int]:
+        assert self.curves is not None
+        return np.flatnonzero(self.curves.inks.max(axis=0) > _SEEN).tolist()
 
     def _main_states(self) -> list[int]:
         assert self.curves is not None

@@ -1,6 +1,7 @@
 """The profile editor. Each change is a step of undo, and shows in the picture at once."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QVBoxLayout, QWidget
@@ -188,7 +189,7 @@ class ProfileEditor(QWidget):
         for title, laws in groups.items():
             menu = self._add_menu.addMenu(title)
             for law in laws:
-                action = menu.addAction(process_words(law), lambda law=law: self.add(law))
+                action = menu.addAction(process_words(law), partial(self.add, law))
                 action.setEnabled(law.address not in listed)
 
     def add(self, law: Process) -> None:

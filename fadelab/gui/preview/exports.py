@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -60,7 +61,7 @@ class ExportMenu(QMenu):
         self.keep_profile.setChecked(True)
         states = self.addMenu("State Coverages, for NumPy")
         for solver, words in _SOLVERS.items():
-            states.addAction(f"{words}…", lambda solver=solver: self.states(solver))
+            states.addAction(f"{words}…", partial(self.states, solver))
 
     def still(self) -> None:
         keep = self.keep_profile.isChecked()

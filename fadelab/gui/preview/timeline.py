@@ -18,7 +18,7 @@ _LONGEST_SPAN = 1e9
 
 
 class _JumpToClick(QProxyStyle):
-    def styleHint(self, hint: QStyle.StyleHint, *arguments: object) -> int:  # type: ignore[override]
+    def styleHint(self, hint: QStyle.StyleHint, *arguments: object) -> int:
         if hint == QStyle.StyleHint.SH_Slider_AbsoluteSetButtons:
             return int(Qt.MouseButton.LeftButton.value)
         return super().styleHint(hint, *arguments)  # type: ignore[arg-type]

@@ -229,9 +229,9 @@ class PreviewWorkspace(Workspace):
     def _shown(self) -> Shown | None:
         line = self.timeline
         playing = line.logarithmic.isChecked(), PLAY_SECONDS / line.speed.value()
-        return self.ageing and Shown(
-            self.ageing, self.time, self._in_profile_unit(line.span), line.unit, *playing
-        )
+        if self.ageing is None:
+            return None
+        return Shown(self.ageing, self.time, self._in_profile_unit(line.span), line.unit, *playing)
 
     def _refresh_curves(self) -> None:
         box, ageing, unit = self.document[PROBE], self.ageing, self.timeline.unit

@@ -1,6 +1,7 @@
 """The print type and the gallery, as the document has them. Preview and Life both show these."""
 
 from dataclasses import replace
+from typing import Any
 
 from fadelab.files.profile import builtin_profile_names, load_profile
 from fadelab.gui.document import CHAMBER_KLUX, CONDITIONS, PROFILE, PROFILES, SCENARIOS_KEPT, Document
@@ -73,7 +74,7 @@ class ScenarioPicker(Form):
         document.watch(self._show, CONDITIONS, SCENARIOS_KEPT)
         self._show()
 
-    def _edit(self, name: str, value: float) -> None:
+    def _edit(self, name: str, value: Any) -> None:
         current = self._document[CONDITIONS]
         if isinstance(current, Scenario):
             self._document.use_conditions(
