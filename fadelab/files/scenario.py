@@ -115,7 +115,8 @@ def _conditions(table: dict[str, Any], path: Path) -> Conditions:
 
 
 def _stage(entry: dict[str, Any], base: Scenario) -> Stage:
-    length, when = entry.pop("length", None), str(entry.pop("when", "repeat")).strip().lower()
+    length, when = entry.pop("length", None), entry.pop("when", "repeat")
+    when = when.strip().lower() if isinstance(when, str) else when
     if not isinstance(length, str) or not length.strip()[-1:].isalpha():
         raise InputError('it needs a length with its unit, such as length = "12 weeks"')
     if when not in get_args(When):

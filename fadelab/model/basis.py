@@ -5,8 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from fadelab.model.profile import Profile
+from fadelab.model.profile import Diffusion, Fading, Paper, Profile
 from fadelab.model.scenario import Conditions, Exposure, as_exposure
+from fadelab.model.states import INK_NAMES
 from fadelab.model.stored import stored
 from fadelab.model.units import format_number, format_time
 
@@ -47,7 +48,7 @@ def assess(profile: Profile, conditions: Conditions | None, time: float = 0.0) -
             f"The test lasted {format_time(duration, profile.time_unit)}; "
             f"this is {format_number(time / duration, 2)} times as long."
         )
-    if assumed := [law.address for law in profile.laws if getattr(law, "assumed", False)]:
+    if assumed := [_process_words(law) for law in profile.laws if getattr(law, "assumed", False)]:
         notes.append(f"Not observed, so assumed from the single inks: {', '.join(assumed)}.")
     if profile.provenance and profile.provenance.simulated:
         return Basis("illustrative", ("Illustrative: the profile rests on simulated data.", *beyond, *notes))
@@ -55,6 +56,17 @@ def assess(profile: Profile, conditions: Conditions | None, time: float = 0.0) -
         first = "Illustrative: the profile's rates were not measured on this material."
         return Basis("illustrative", (first, *beyond, *notes))
     return Basis("extrapolated" if beyond or profile.assumptions else "measured", (*beyond, *notes))
+
+
+def _process_words(law: Fading | Diffusion | Paper) -> str:
+    if isinstance(law, Paper):
+        return "the paper's change"
+    if isinstance(law, Diffusion):
+        return "bleeding" if law.state == "*" else f"bleeding of {law.state}"
+    ink = INK_NAMES[law.ink].lower()
+    if law.state == "*":
+        return f"{ink} in overprints" if law.assumed else ink
+    return f"{ink} alone" if law.state == law.ink else f"{ink} in {law.state}"
 
 
 def _outside_tested(profile: Profile, exposure: Exposure) -> list[str]:
@@ -106,6 +118,6 @@ def _unsafe_laws(profile: Profile, exposure: Exposure) -> list[str]:
         found.append(
             "This profile has no rate for fading in the dark, which does not show that there is none."
         )
-    if fixed := [law.address for law in profile.laws if law.stress_law == "none" and law.theta]:
+    if fixed := [_process_words(law) for law in profile.laws if law.stress_law == "none" and law.theta]:
         found.append(f"These have no stress law and ignore the scenario: {', '.join(fixed)}.")
     return found
