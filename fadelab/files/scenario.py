@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 import tomli_w
 
@@ -115,8 +115,8 @@ def _conditions(table: dict[str, Any], path: Path) -> Conditions:
 
 
 def _stage(entry: dict[str, Any], base: Scenario) -> Stage:
-    length, when = entry.pop("length", None), entry.pop("when", "repeat")
-    when = when.strip().lower() if isinstance(when, str) else when
+    length = entry.pop("length", None)
+    when = cast(When, str(entry.pop("when", "repeat")).strip().lower())
     if not isinstance(length, str) or not length.strip()[-1:].isalpha():
         raise InputError('it needs a length with its unit, such as length = "12 weeks"')
     if when not in get_args(When):

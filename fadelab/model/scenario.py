@@ -147,15 +147,15 @@ class Exposure:
             return conditions, (self.period == np.arange(periods)[:, None]) * self.hours
         from scipy.sparse import csr_array
 
-        steps = self.temp_c / 0.5, np.log(self.rh_pct) / 0.03, np.log(self.damaging_klux + 1e-9) / np.log(1.4)
-        numbers = [np.floor(step - step.min()).astype(np.intp) for step in steps]
-        kind = np.unique(np.ravel_multi_index(numbers, [n.max() + 1 for n in numbers]), return_inverse=True)[
-            1
-        ]
+        temp, damp, light = (values.astype(np.float32) for values in conditions)
+        key = np.zeros(spells, np.intp)
+        for steps in (temp / 0.5, np.log(damp) / 0.03, np.log(light + 1e-6) / 0.336):
+            number = (steps - steps.min()).astype(np.intp)
+            key = key * (number.max() + 1) + number
+        kind = (np.cumsum(np.bincount(key) > 0) - 1)[key]
         weights = self.hours + 1e-12
-        temp_c, rh_pct, klux = (
-            np.bincount(kind, weights * c) / np.bincount(kind, weights) for c in conditions
-        )
+        total = np.bincount(kind, weights)
+        temp_c, rh_pct, klux = (np.bincount(kind, weights * values) / total for values in conditions)
         return (temp_c, rh_pct, klux), csr_array((self.hours, (self.period, kind)), (periods, len(klux)))
 
     def total_at(self, totals: Array, time_h: ArrayLike) -> Array:
