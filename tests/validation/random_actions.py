@@ -15,6 +15,7 @@ import tempfile
 import threading
 import time
 import traceback
+import warnings
 from pathlib import Path
 from unittest import mock
 
@@ -69,7 +70,7 @@ class RandomUser:
         (folder / "out").mkdir()
 
     def fault(self, error):
-        text = "".join(traceback.format_exception(error, limit=-4))
+        text = "".join(traceback.format_exception(error, limit=-6))
         if not self.faults[text]:
             print(f"FAULT after {list(self.recent)}\n{text}", flush=True)
         self.faults[text] += 1
@@ -117,6 +118,7 @@ class RandomUser:
             deadline = time.monotonic() + self.random.choice([0, 0, 0, 0.02, 0.1, 0.1, 2.5])
             driver.app.processEvents()
             driver.wait(lambda deadline=deadline: driver.window.jobs.idle or time.monotonic() > deadline)
+        assert driver.window.isVisible()
         driver.window.jobs.cancel_all()
         driver.wait(lambda: not any(job.cancelled for job in driver.window.jobs.running.values()), 120)
         driver.window.show_workspace("survey").open_files([self.folder / "in"])
@@ -158,7 +160,8 @@ class RandomUser:
                 if not isinstance(w.parent(), Q.QAbstractSpinBox) and w is not window.side_bar
             ]
             usable += [w for w in usable if isinstance(w, Q.QPushButton | Q.QTabBar)]
-            self.use(self.random.choice(usable)) if usable else top.close()
+            if usable:
+                self.use(self.random.choice(usable))
         elif roll < 0.87:
             self.recent.append(name := self.random.choice(list(WORKSPACES)))
             window.go_to(name)
@@ -229,6 +232,7 @@ class RandomUser:
 
 def main(actions=4000, seed=1):
     faulthandler.enable()
+    warnings.filterwarnings("error", category=RuntimeWarning, module="fadelab")
     with tempfile.TemporaryDirectory() as folder:
         os.environ["FADELAB_HOME"] = str(Path(folder) / "home")
         user = RandomUser(Path(folder), seed)
