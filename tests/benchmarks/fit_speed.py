@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -11,7 +12,6 @@ from threadpoolctl import threadpool_limits
 from fadelab.fitting.fit import fit_run
 from fadelab.model.laws import stress_terms
 from tests.fitting import cases
-from tests.support import best_time
 from tests.validation.fit_wang_design import OPTIONS, wang_run
 
 
@@ -47,25 +47,31 @@ def plain_fit(run, together):
     return least_squares(residuals, np.tile([-3.0, -0.3, 0.1, 0.1, 1.0], 4), ftol=1e-5).x[4::5]
 
 
+def cpu_time(work, repeats=1):
+    """The least processor time of several calls, and the last result. Both sides run on one thread."""
+    times = []
+    for _ in range(repeats):
+        started = time.process_time()
+        result = work()
+        times.append(time.process_time() - started)
+    return min(times), result
+
+
 def main():
     run = wang_run()
-    ours = best_time(lambda: fit_run(run, OPTIONS))
-    result = fit_run(run, OPTIONS)
+    ours, result = cpu_time(partial(fit_run, run, OPTIONS), 4)
     print(f"{len(run):,} readings, with intervals and the test for catalytic fading: {ours:.3f} s")
-    for together, words in ((1, "one solve per specimen (target 20)"), (9, "vectorised over each run")):
-        started = time.perf_counter()
-        powers = plain_fit(run, together)
-        plain = time.perf_counter() - started
-        gap = np.abs(powers - [result.estimate(f"{edge}.gamma").value for edge in cases.WANG_LAWS]).max()
-        print(f"SciPy, {words}: {plain:.1f} s, {plain / ours:.0f} times as long; γ agrees within {gap:.3f}")
     larger = {
         "specimens": [replace(setting, samples=10) for setting in cases.WANG_DESIGN],
         "reading times": [replace(setting, times=np.linspace(0, 4, 50)[1:]) for setting in cases.WANG_DESIGN],
     }
     for words, settings in larger.items():
-        big = wang_run(settings)
-        cost = best_time(lambda big=big: fit_run(big, OPTIONS), 3) / ours
-        print(f"Ten times the {words} ({len(big):,} readings): {cost:.1f} times the cost (target at most 12)")
+        cost = cpu_time(partial(fit_run, wang_run(settings), OPTIONS), 2)[0] / ours
+        print(f"Ten times the {words}: {cost:.1f} times the cost (target at most 12)")
+    for together, words in ((9, "vectorised over each run"), (1, "one solve per specimen (target 20)")):
+        plain, powers = cpu_time(partial(plain_fit, run, together))
+        gap = np.abs(powers - [result.estimate(f"{edge}.gamma").value for edge in cases.WANG_LAWS]).max()
+        print(f"SciPy, {words}: {plain:.1f} s, {plain / ours:.0f} times as long; γ agrees within {gap:.3f}")
 
 
 if __name__ == "__main__":

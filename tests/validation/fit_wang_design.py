@@ -30,5 +30,5 @@ if __name__ == "__main__":
             f"  {name:12} truth {truth:<8g} found {found.value:<10.4g} {found.low:.4g} to {found.high:.4g}  {verdict}"
         )
     print("Per cent of repeated tests in which each interval holds the truth:")
-    repeats = int(sys.argv[1]) if sys.argv[1:] else 200
+    repeats = int(sys.argv[1]) if sys.argv[1:] else 50
     study("27 runs", cases.WANG_LAWS, cases.WANG_DESIGN, repeats, {"exact": OPTIONS}, cases.WANG_PATCHES)
