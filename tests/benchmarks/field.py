@@ -13,6 +13,7 @@ SIDES = (32, 64, 128, 256)
 
 
 def main():
+    np.set_printoptions(suppress=True, linewidth=200)
     rng, times = np.random.default_rng(0), []
     fit_field(liu_series(rng, SIDES[0]), "gaussian")
     print("side  fit (s)  µs per n log2 n  200 futures (s) ", *NAMES)

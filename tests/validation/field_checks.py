@@ -83,5 +83,6 @@ def camera_noise(rng, runs=10):
 
 
 if __name__ == "__main__":
+    np.set_printoptions(suppress=True)
     for study in (agreement, calibration, camera_noise):
         study(np.random.default_rng(1))
