@@ -208,6 +208,11 @@ def _cautions(
         (on_black, "In {}, what lies under black is taken to be like the rest of the patch."),
     )
     notes = [words.format(_listed(names, which)) for which, words in found if which.any()]
+    if readings.dot_maps:
+        notes.append(
+            "Dots are measured as they look. Light that scatters in the paper can add about 0.05 to a coverage, "
+            "which the standard errors leave out."
+        )
     if built_in and by_colour.any():
         notes.append(
             f"There is no print model, so colour was turned into coverage with Yule-Nielsen n = {model.n:.2g}."
