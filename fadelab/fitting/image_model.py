@@ -15,7 +15,7 @@ from fadelab.model.hazards import Hazards
 from fadelab.model.profile import Fading, Paper, Profile
 from fadelab.model.scan import Scan
 from fadelab.model.states import EDGES, HOLDS, INKS, REACHES, demichel
-from fadelab.optics.appearance import SCREEN_BANDS, Appearance
+from fadelab.optics.appearance import FEW_BANDS, Appearance
 from fadelab.optics.colorimetry import srgb_encode
 from fadelab.optics.separation import Inking
 from fadelab.progress import Progress
@@ -40,7 +40,7 @@ class Colours:
 
     def __init__(self, base: Profile, times: Array) -> None:
         self.base, self.times = base.model_copy(update={"paper": Paper(theta=0.0)}), times
-        self._inking, self._look = Inking(base), Appearance(self.base, bands=SCREEN_BANDS)
+        self._inking, self._look = Inking(base), Appearance(self.base, bands=FEW_BANDS)
 
     def separate(self, srgb: Array) -> tuple[Array, Array]:
         """Ink coverages (N, 4) and linear RGB (N, 3)."""

@@ -38,8 +38,10 @@ def import_all(progress: Progress = silent) -> None:
 
 def workspace_for(path: Path) -> str | None:
     """The workspace that takes this file, or None for a profile. It reads the file, so call it in a job."""
+    from fadelab.files.field_grid import is_grid
     from fadelab.files.image import IMAGE_SUFFIXES
-    from fadelab.files.kinds import identify
+    from fadelab.files.kinds import plain_kind, table_kind
+    from fadelab.files.table import read_tables
 
     if path.is_dir():
         return "survey"
@@ -48,7 +50,10 @@ def workspace_for(path: Path) -> str | None:
     if path.suffix.lower() == ".npz":
         return "studies"
     try:
-        return _TAKERS.get(identify(path), "measure")
+        if (kind := plain_kind(path)) is None:
+            tables = read_tables(path)
+            return "studies" if is_grid(tables[0]) else _TAKERS.get(table_kind(tables)[0], "measure")
+        return _TAKERS[kind]
     except InputError:
         if path.suffix.lower() == ".toml" or not path.is_file():
             raise

@@ -23,7 +23,7 @@ from fadelab.model.arrays import Array
 from fadelab.model.hazards import Hazards
 from fadelab.model.profile import Profile
 from fadelab.model.states import HOLDS, INKS, PAPER, demichel
-from fadelab.optics.appearance import LOAD, SCREEN_BANDS, Appearance
+from fadelab.optics.appearance import FEW_BANDS, LOAD, Appearance
 from fadelab.optics.builtin_inks import print_model_of
 from fadelab.optics.colorimetry import delta_e00, linear_to_lab
 from fadelab.optics.density import density_weights
@@ -77,7 +77,7 @@ class Gauge:
         self.criteria += [KINDS[field].key for field in endpoints.limits if field != "loss_pct"]
         self._per_colour = ["area", "inks", "start", "_counted"]
         if {"delta_e", "stain"} & set(self.criteria):
-            self._look = _appearance(optics_of(profile), SCREEN_BANDS if palette.is_image else None)
+            self._look = _appearance(optics_of(profile), FEW_BANDS if palette.is_image else None)
             printed = self._look.mix(self.start)
             seen = printed if palette.rgb is None else self._look.from_linear(palette.rgb)
             self._residual = (seen - printed) / (self.start @ LOAD)[:, None]

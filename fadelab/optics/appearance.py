@@ -19,7 +19,8 @@ from fadelab.optics.colorimetry import paper_relative_weights, srgb_decode
 LOAD = HOLDS.sum(axis=1) + 0.004
 """Inks in each state. The small excess keeps load(t) / load(0) defined on bare paper."""
 
-SCREEN_BANDS = 10
+FEW_BANDS, SCREEN_BANDS = 10, 8
+"""Enough bands for quick figures of whole images, and for a picture on the screen."""
 _DARKEST = 2e-4
 _NAIVE_NM = np.array([610.0, 550.0, 450.0])
 _DISPLAY_GAMMA = 2.2
@@ -51,20 +52,24 @@ class Appearance:
             self._keep_bands(bands)
 
     def _keep_bands(self, count: int) -> None:
-        """Greedy selection: each band is the one that best mends the colours that those before it give."""
+        """Bands are added one by one, and then exchanged in turn, to fit the colours of many mixtures best."""
         rng = np.random.default_rng(0)
         inks = np.clip(rng.uniform(-0.5, 1.2, (600, 4)), 0, 1)
         yellowing = np.exp(-np.outer(rng.uniform(-0.5, 0.5, len(inks)).clip(0), self.absorption).clip(-1))
         spectra = (demichel(inks) @ self.roots) ** self.n * yellowing
         spectra *= np.maximum(spectra @ self.weights.mean(axis=1), 1e-3)[:, None] ** (-2 / 3)
+        gram, wanted = spectra.T @ spectra, spectra.T @ spectra @ self.weights
+        gram += 1e-13 * np.trace(gram) * np.eye(len(gram))
+
+        def best_addition(kept: list[int]) -> int:
+            trials = np.array([[*kept, band] for band in range(len(gram)) if band not in kept])
+            fitted = np.linalg.solve(gram[trials[:, :, None], trials[:, None, :]], wanted[trials])
+            return int(trials[(fitted * wanted[trials]).sum(axis=(1, 2)).argmax(), -1])
+
         chosen: list[int] = []
-        free, error = spectra.copy(), spectra @ self.weights
-        for _ in range(count):
-            gain = ((free.T @ error) ** 2).sum(axis=1) / ((free**2).sum(axis=0) + 1e-6)
-            gain[chosen] = -1
-            chosen.append(int(gain.argmax()))
-            axis = free[:, chosen[-1]] / (np.linalg.norm(free[:, chosen[-1]]) + 1e-12)
-            free, error = free - np.outer(axis, axis @ free), error - np.outer(axis, axis @ error)
+        for _ in range(5 * count):
+            kept = chosen[1:] if len(chosen) == count else chosen
+            chosen = [*kept, best_addition(kept)]
         weights = np.linalg.lstsq(spectra[:, chosen], spectra @ self.weights, rcond=1e-5)[0]
         self.roots, self.absorption = self.roots[:, chosen], self.absorption[chosen]
         self.weights = weights / (self.roots[PAPER] ** self.n @ weights)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import cv2
 import numpy as np
+from scipy.fft import prev_fast_len
 
 from fadelab.model.arrays import Array
 from fadelab.model.scan import Scan
@@ -47,12 +48,17 @@ def sampled(scan: Scan, max_pixels: int) -> Scan:
     return _with_pixels(scan, scan.pixels[rows[:, None], columns])
 
 
-def reduced(scan: Scan, max_pixels: int) -> Scan:
-    """The scan averaged down to at most `max_pixels`. It works strip by strip, to spare memory."""
+def reduced(scan: Scan, max_pixels: int, round_sides: bool = False) -> Scan:
+    """The scan averaged down to at most `max_pixels`. It works strip by strip, to spare memory.
+
+    `round_sides` trims each side by a percent or two, to a length at which diffusion is up to three times quicker.
+    """
     step = math.sqrt(scan.width * scan.height / max_pixels)
     if step <= 1:
         return scan
     width, height = max(1, int(scan.width / step)), max(1, int(scan.height / step))
+    if round_sides:
+        width, height = prev_fast_len(width), prev_fast_len(height)
     if scan.pixels.flags.c_contiguous:
         return _with_pixels(scan, _resized(scan.pixels, width, height))
     rows = max(1, _STRIP_PIXELS // scan.width)

@@ -14,7 +14,7 @@ from fadelab.model.print_model import PrintModel
 from fadelab.model.profile import Profile
 from fadelab.model.scan import Scan
 from fadelab.model.states import HOLDS, INKS, demichel
-from fadelab.optics.appearance import SCREEN_BANDS, Appearance
+from fadelab.optics.appearance import FEW_BANDS, Appearance
 from fadelab.optics.builtin_inks import print_model_of
 from fadelab.optics.colorimetry import (
     SRGB_TO_XYZ,
@@ -88,7 +88,7 @@ def _naive_inks(rgb: Array, black: float) -> Array:
 
 @lru_cache(maxsize=8)
 def _table(model: PrintModel, black: float) -> Array:
-    look = Appearance(Profile(time_unit="h", print_model=model), bands=SCREEN_BANDS)
+    look = Appearance(Profile(time_unit="h", print_model=model), bands=FEW_BANDS)
     usable = np.array([ink in model.inks for ink in INKS]) & [
         True,
         True,

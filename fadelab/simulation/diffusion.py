@@ -8,20 +8,23 @@ Slanting fibres also turn cosines into sines. The sheet is then mirrored at its 
 to the total that it must have.
 """
 
+import sys
+import threading
 from dataclasses import dataclass
 from functools import cached_property
 
+import cv2
 import numpy as np
-from numba import njit
 from scipy import fft
 from scipy.interpolate import CubicSpline
 
 from fadelab.model.arrays import Array
 from fadelab.parallel import CORES, parallel_map
-from fadelab.simulation.cosine import inverse_in_place
 from fadelab.simulation.lattice import Stencil, is_slanted, symbol
+from fadelab.simulation.spectrum_kernels import RANK_STEP, Gains, mix, mix_and_fold, unfold
 
 _LEVELS = 2048
+_SHARED_FROM_PIXELS = 32768
 
 
 def q_nodes(q_max: float, spread: float) -> Array:
@@ -50,6 +53,8 @@ class Spectra:
     def __init__(self, planes: Array, hops: Stencil) -> None:
         self._hops, self._slanted = hops, is_slanted(hops)
         self._planes = planes
+        self._last: Array | None = None
+        self._lock = threading.Lock()
         self.present = np.array(parallel_map(lambda plane: bool(plane.any()), planes))
         filled = [planes[index] for index in np.flatnonzero(self.present)]
         parallel_map(lambda plane: np.copyto(plane, fft.dctn(plane, norm="ortho")), filled)
@@ -70,37 +75,65 @@ class Spectra:
 
     def filtered(self, by: Filter) -> Array:
         """float32 (count, H, W). Frequencies that a gain has all but wiped out are skipped."""
+        count = len(self._planes)
         used = self.present[by.source] & (by.gains.max(axis=0) > 1e-9)
-        source, target, gains = by.source[used], by.target[used], by.gains[:, used]
+        source, target, sampled = by.source[used], by.target[used], by.gains[:, used]
         if not used.any():
             return np.zeros_like(self._planes)
-        table, factors = self._low_rank(by.q, gains, by.tolerance)
-        cutoffs = self._cutoffs(by.q, gains, by.tolerance)
-        parts = [self._mixed(levels, table, factors, source, target, cutoffs) for levels in self._levels]
-        means = np.bincount(target, gains[0] * self._planes[source, 0, 0], len(self._planes))
-        out, filled = parts[0], np.unique(target)
-        if self._slanted:
-            parallel_map(lambda index: _restore_slanted(out[index], parts[1][index], means[index]), filled)
-        else:
-            out[:, 0, 0] = means
-            inverse_in_place([out[index] for index in filled])
+        cutoffs = self._cutoffs(by.q, sampled, by.tolerance)
+        gains = (*self._low_rank(by.q, sampled, by.tolerance), source, target, cutoffs)
+        means = np.bincount(target, sampled[0] * self._planes[source, 0, 0], count)
+        if not self._slanted and cv2.ipp.useIPP():
+            return self._by_fourier(gains, means)[:count]
+        parts = np.empty((len(self._levels), *self._planes.shape), np.float32)
+        parallel_map(lambda k: mix(self._planes, self._levels[k], gains, parts[k]), range(len(parts)))
+        parts[:, :, 0, 0] = means
+        parallel_map(lambda index: _by_cosines(*parts[:, index]), np.unique(target))
+        return parts[0]
+
+    def _by_fourier(self, gains: Gains, means: Array) -> Array:
+        """Where OpenCV has Intel's IPP, its complex transform of two planes is about twice as quick as SciPy's."""
+        _, height, width = self._planes.shape
+        out = self._output()
+        folded, turns = out.reshape(-1, height, 2 * width), (_twiddles(height).T.copy(), _twiddles(width))
+        hands = CORES if height * width > _SHARED_FROM_PIXELS else 1
+        levels, pairs = self._levels[0], np.unique(gains[3] // 2)
+        parallel_map(
+            lambda k: mix_and_fold(self._planes, levels, gains, means, *turns, folded, k, hands), range(hands)
+        )
+
+        def transform(hand: int) -> None:
+            waves = np.empty((height, width, 2), np.float32)
+            for pair in pairs[hand::hands]:
+                cv2.dft(folded[pair].reshape(waves.shape), waves, cv2.DFT_INVERSE)
+                unfold(waves.reshape(height, -1), out[2 * pair], out[2 * pair + 1])
+
+        parallel_map(transform, range(hands))
         return out
+
+    def _output(self) -> Array:
+        """The last result's memory, if nobody holds it any more: fresh memory would add a tenth to a frame."""
+        with self._lock:
+            if self._last is None or sys.getrefcount(self._last) > 2:
+                count, height, width = self._planes.shape
+                self._last = np.empty((count + count % 2, height, width), np.float32)
+            return self._last
 
     def _cutoffs(self, q: Array, gains: Array, tolerance: float) -> Array:
         """For each gain, which only falls with q, the last level at which it still counts."""
         logs = -np.log(np.maximum(gains, 1e-30))
         last_q = [np.interp(-np.log(tolerance), np.maximum.accumulate(log), q) for log in logs.T]
-        return np.searchsorted(self._level_q, last_q)
+        return np.searchsorted(self._level_q, last_q).astype(np.float32)
 
     def _low_rank(self, q: Array, gains: Array, tolerance: float) -> tuple[Array, Array]:
         """gains(level) ≈ factors @ table[:, level], at a rank that is a multiple of six."""
         left, sizes, right = np.linalg.svd(gains, full_matrices=False)
-        padded = 6
+        padded = RANK_STEP
         while (
             padded < len(sizes)
             and np.abs(left[:, padded:] * sizes[padded:] @ right[padded:]).max() > tolerance
         ):
-            padded += 6
+            padded += RANK_STEP
         rank, knee = min(padded, len(sizes)), 3 * q[1]
         table, factors = (
             np.zeros((padded, _LEVELS), np.float32),
@@ -110,73 +143,24 @@ class Spectra:
         table[:rank], factors[:, :rank] = spline(np.log1p(self._level_q / knee)).T, right[:rank].T
         return table, factors
 
-    def _mixed(self, levels: Array, *gains: Array) -> Array:
-        out = np.empty_like(self._planes)
-        # High frequencies are mostly skipped, so rows are dealt out in turn to share the work evenly.
-        hands = CORES if levels.size > 32768 else 1
-        parallel_map(lambda first: mix_spectra(self._planes, levels, out, *gains, first, hands), range(hands))
-        return out
+
+def _twiddles(size: int) -> Array:
+    """(2, size): the real and imaginary parts of e^(iπk/2N), with the cosine transform's scale."""
+    turns = np.exp(0.5j * np.pi * np.arange(size) / size) / np.sqrt(2 * size)
+    turns[0] = 1 / np.sqrt(size)
+    return np.array([turns.real, turns.imag], np.float32)
 
 
-def _restore_slanted(plane: Array, mirrored: Array, mean: float) -> None:
-    """cos·cos becomes the mean of the two gains times cos·cos, less half their difference times sin·sin."""
+def _by_cosines(plane: Array, mirrored: Array | None = None) -> None:
+    """With slanting fibres, cos·cos becomes the mean of two gains times cos·cos, less half their difference
+    times sin·sin."""
+    if mirrored is None:
+        plane[:] = fft.idctn(plane, norm="ortho")
+        return
+    wanted = float(plane[0, 0]) * np.sqrt(plane.size)
     odd = np.zeros_like(plane)
     odd[:-1, :-1] = (plane[1:, 1:] - mirrored[1:, 1:]) / 2
     plane[:] = fft.idctn((plane + mirrored) / 2, norm="ortho") - fft.idstn(odd, norm="ortho")
-    total, wanted = plane.sum(dtype=float), mean * np.sqrt(plane.size)
+    total = plane.sum(dtype=float)
     if abs(total - wanted) < 0.5 * abs(wanted):
         plane *= wanted / total
-
-
-@njit(nogil=True, cache=True, fastmath=True)
-def mix_spectra(
-    planes: Array,
-    levels: Array,
-    out: Array,
-    table: Array,
-    factors: Array,
-    source: Array,
-    target: Array,
-    cutoffs: Array,
-    first_row: int,
-    row_step: int,
-) -> None:
-    """out[target[e]] = Σ_e (factors[e] @ table[:, levels]) · planes[source[e]], interpolating the table.
-
-    In each row, the sum for e stops after the last frequency whose level is within `cutoffs[e]`.
-    """
-    rank, width = len(table), levels.shape[1]
-    basis, lowest_ahead = np.empty((rank, width), np.float32), np.empty(width, np.int64)
-    below, above_share = np.empty(width, np.uint16), np.empty(width, np.float32)
-    for row in range(first_row, len(levels), row_step):
-        level, lowest = levels[row], _LEVELS
-        for x in range(width):
-            below[x] = np.int32(level[x])
-            above_share[x] = level[x] - np.float32(np.int32(level[x]))
-        for x in range(width - 1, -1, -1):
-            lowest = lowest_ahead[x] = min(lowest, int(below[x]))
-        counts = np.searchsorted(lowest_ahead, cutoffs, side="right")
-        for r in range(rank):
-            looked_up, low, high = basis[r], table[r], table[r, 1:]
-            for x in range(counts.max()):
-                looked_up[x] = low[below[x]] + above_share[x] * (high[below[x]] - low[below[x]])
-        for plane in range(len(out)):
-            into = out[plane, row]
-            for x in range(width):
-                into[x] = 0
-        for r in range(0, rank, 6):
-            b0, b1, b2, b3, b4, b5 = (
-                basis[r],
-                basis[r + 1],
-                basis[r + 2],
-                basis[r + 3],
-                basis[r + 4],
-                basis[r + 5],
-            )
-            for e in range(len(source)):
-                come, into, f = planes[source[e], row], out[target[e], row], factors[e, r:]
-                f0, f1, f2, f3, f4, f5 = f[0], f[1], f[2], f[3], f[4], f[5]
-                for x in range(counts[e]):
-                    into[x] += (
-                        f0 * b0[x] + f1 * b1[x] + f2 * b2[x] + f3 * b3[x] + f4 * b4[x] + f5 * b5[x]
-                    ) * come[x]

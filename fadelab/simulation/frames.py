@@ -77,7 +77,7 @@ def _shader(optics: Profile, light: str, bands: int | None) -> Shader:
 class Plate:
     """A scan separated into inks. It keeps 28 bytes a pixel, and 78 more once diffusion has been asked for.
 
-    `all_bands` is for exports and figures. Without it, colour is mixed in 10 bands chosen for the print, and
+    `all_bands` is for exports and figures. Without it, colour is mixed in 8 bands chosen for the print, and
     diffusion is solved to 1e-4 instead of 2e-6.
     """
 

@@ -18,9 +18,9 @@ _ROW = _SHORT_RUN + 16
 """Rows of scratch space are padded, so that they do not compete for the same lines of the cache."""
 _Numbers = tuple[np.float32, ...]
 _F = np.float32
-_ROOTS = np.linspace(0.0031308**0.25, 1, 200)
-_E4, _E3, _E2, _E1, _E0 = (_F(c) for c in np.polyfit(_ROOTS, 255 * (1.055 * _ROOTS ** (4 / 2.4) - 0.055), 4))
-"""The sRGB curve, as a polynomial in the fourth root of the light."""
+_ROOTS = 0.528 + 0.472 * np.cos(np.linspace(0, np.pi, 99))
+_E = tuple(_F(c) for c in np.polyfit(_ROOTS, 255 * (1.055 * _ROOTS ** (2 / 2.4) - 0.055), 6))
+"""The sRGB curve, as a polynomial in the square root of the light. It is within 0.1 of a level."""
 
 
 @njit(nogil=True, cache=True, fastmath=True, inline="always")
@@ -51,8 +51,10 @@ def _weighted(t: _Numbers, u: _Numbers, a: Array, x: int) -> np.float32:
 @njit(nogil=True, cache=True, fastmath=True, inline="always")
 def _byte(value: np.float32, encoded: bool) -> np.int32:
     light = min(max(value, _F(0)), _F(1))
-    root = np.sqrt(np.sqrt(light))
-    curved = _E0 + root * (_E1 + root * (_E2 + root * (_E3 + root * _E4)))
+    root = np.sqrt(light)
+    curved = _E[6] + root * (
+        _E[5] + root * (_E[4] + root * (_E[3] + root * (_E[2] + root * (_E[1] + root * _E[0]))))
+    )
     level = curved if light > _F(0.0031308) else _F(255 * 12.92) * light
     return np.int32((_F(255) * light if encoded else level) + _F(0.5))
 

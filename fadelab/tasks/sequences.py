@@ -42,11 +42,14 @@ def _pictures(ageing: Ageing, times: Array, side_px: int, progress: Progress) ->
     """Each picture is centred on a white field that is wide enough for a caption."""
     scan: Scan = ageing.scan
     scale = side_px / max(scan.width, scan.height)
-    plate = Plate(reduced(scan, math.ceil(scan.width * scan.height * scale**2)), ageing.profile, ageing.light)
-    zoom = max(1, int(scale))
+    small = reduced(scan, math.ceil(scan.width * scan.height * scale**2), round_sides=True)
+    plate = Plate(small, ageing.profile, ageing.light)
+    scale = scale if scale < 1 else int(scale)
+    size = max(1, round(scan.width * scale)), max(1, round(scan.height * scale))
     for k, time in enumerate(times):
         progress(k / len(times))
-        picture = plate.frame(ageing.hazards, time).rgb8().repeat(zoom, axis=0).repeat(zoom, axis=1)
+        rgb = cv2.cvtColor(plate.frame(ageing.hazards, time).rgba8(), cv2.COLOR_RGBA2RGB)
+        picture = cv2.resize(rgb, size, interpolation=cv2.INTER_CUBIC if scale < 1 else cv2.INTER_NEAREST)
         spare = max(0, _LEAST_SIDE_PX - picture.shape[1])
         yield np.pad(picture, ((0, 0), (spare // 2, spare - spare // 2), (0, 0)), constant_values=255)
 

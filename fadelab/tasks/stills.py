@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
+from scipy.fft import next_fast_len
 
 from fadelab.errors import InputError
 from fadelab.files.atomic import atomic_path, check_output
@@ -36,7 +37,7 @@ def aged_strips(
     ink's reach, so there are no seams."""
     scan = ageing.scan
     margin = reach_px(scan, ageing.hazards, time)
-    side = max(tile_px, 2 * margin)
+    side = next_fast_len(max(tile_px, 2 * margin) + 2 * margin, real=True) - 2 * margin
     if min(side + 2 * margin, scan.width) * min(side + 2 * margin, scan.height) > MAX_TILE_MEGAPIXELS * 1e6:
         raise InputError(
             f"by this time ink has spread over {margin:,} pixels, too far for a full-size image; "

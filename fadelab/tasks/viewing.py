@@ -10,10 +10,10 @@ import cv2
 import numpy as np
 
 from fadelab.model.arrays import Array
-from fadelab.model.states import HOLDS, INKS, STATES
+from fadelab.model.states import HOLDS, INKS, PAPER, STATES
 from fadelab.optics.resample import Box, cropped, grown, reduced
 from fadelab.progress import Progress, silent
-from fadelab.simulation.frames import Frame, Plate, optics_of, reach_px
+from fadelab.simulation.frames import Frame, Plate, optics_of, pixel_size, reach_px
 from fadelab.tasks.ageing import Ageing
 
 PRINT, CHANGE = "print", "change"
@@ -23,16 +23,21 @@ CHANGE_TOP = 30.0
 MOST_PIXELS = 3_000_000
 _CACHED_PIXELS = 4_000_000
 _CACHED_PLATES = 6
+_FADING_GAIN = 10
+_UNSEEN_SIGMA_PX = 0.3
 _INK_RGB = {"C": (0, 150, 210), "M": (214, 20, 126), "Y": (226, 186, 0), "K": (20, 20, 20)}
 
 
 @dataclass(frozen=True)
 class ViewRequest:
+    """`pixels` is the size on the screen. While time moves, `budget` is how many pixels there is time to diffuse."""
+
     ageing: Ageing
     time: float
     box: Box
     pixels: int
     layer: str = PRINT
+    budget: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,13 +92,21 @@ class Viewer:
         # The margin moves in large steps, so that one plate serves a long stretch of time.
         margin = reach_px(ageing.scan, ageing.hazards, request.time)
         box = grown(request.box, 4 ** math.ceil(math.log(max(margin, 16), 4)), ageing.scan)
-        pixels = min(round(request.pixels * _area(box) / _area(request.box)), MOST_PIXELS, _area(box))
-        plate, befores, fresh = self._plate(ageing, box, max(pixels, 1))
+        wanted, blur = _economy(request)
+        pixels = min(round(wanted * _area(box) / _area(request.box)), MOST_PIXELS, _area(box))
+        plate, befores, fresh = self._plate(
+            ageing, box, max(pixels, 1), wanted < request.pixels and blur is None
+        )
         progress(0.0)
         start = perf_counter()
-        frame = next(plate.frames(ageing.hazards, [request.time], detail=0.3))
+        if blur is None:
+            frame = next(plate.frames(ageing.hazards, [request.time], detail=0.3))
+        else:
+            frame = plate.frame(ageing.hazards, request.time, diffusion=False)
         progress(0.0)
         after, values = _draw(frame, layer)
+        if blur is not None and (sigma := blur * plate.shape[1] / (box[2] - box[0])).max() > _UNSEEN_SIGMA_PX:
+            after = cv2.GaussianBlur(after, (0, 0), max(sigma[0], 0.01), sigmaY=max(sigma[1], 0.01))
         seconds = 0.0 if fresh else perf_counter() - start
         shown_before = PRINT if layer == CHANGE else layer
         before = befores.get(shown_before)
@@ -102,8 +115,10 @@ class Viewer:
             before = befores[shown_before] = _draw(plate.start(), shown_before)[0]
         return View(request, box, after, before, values, seconds)
 
-    def _plate(self, ageing: Ageing, box: Box, pixels: int) -> tuple[Plate, dict[str, Array], bool]:
-        key = (ageing.scan, box, pixels, optics_of(ageing.profile), ageing.light)
+    def _plate(
+        self, ageing: Ageing, box: Box, pixels: int, round_sides: bool
+    ) -> tuple[Plate, dict[str, Array], bool]:
+        key = (ageing.scan, box, pixels, round_sides, optics_of(ageing.profile), ageing.light)
         with self._lock:
             if key in self._plates:
                 self._plates.move_to_end(key)
@@ -116,9 +131,27 @@ class Viewer:
                     or len(self._plates) >= _CACHED_PLATES
                 ):
                     del self._plates[old]
-        plate = Plate(reduced(cropped(ageing.scan, box), pixels), ageing.profile, ageing.light)
+        plate = Plate(reduced(cropped(ageing.scan, box), pixels, round_sides), ageing.profile, ageing.light)
         with self._lock:
             return *self._plates.setdefault(key, (plate, {})), True
+
+
+def _economy(request: ViewRequest) -> tuple[int, Array | None]:
+    """How many pixels to draw and, if one plain blur is to stand for the diffusion, its σ along each axis.
+
+    While ink has spread less than a pixel of the coarse grid, that grid would blur the print more than age has.
+    A faded picture costs far less, so a large one, blurred at the states' mean rate, is the truer sketch.
+    """
+    if request.budget is None or request.budget >= min(request.pixels, _area(request.box)):
+        return request.pixels, None
+    ageing = request.ageing
+    spreads = (
+        ageing.hazards.diffusion([request.time])[0, :PAPER] / pixel_size(ageing.scan, ageing.profile) ** 2
+    )
+    if request.layer != PRINT or 2 * spreads.max() > _area(request.box) / request.budget:
+        return request.budget, None
+    shares = np.diag(ageing.profile.fibres.tensor()) if ageing.profile.fibres else np.ones(2)
+    return min(request.pixels, _FADING_GAIN * request.budget), np.sqrt(2 * spreads.mean() * shares)
 
 
 def _area(box: Box) -> int:

@@ -40,6 +40,7 @@ class Pulse:
         watch.start()
         action()
         loop.exec()
+        watch.stop()
         if name:
             print(
                 f"{name}: {time.perf_counter() - start:.1f} s, longest stall {1e3 * self.longest:.0f} ms (target 50)"
@@ -66,8 +67,13 @@ def main(folder):
     page.painter.shown.connect(lambda view: shown.append(view.after.shape))
     window.document.use_profile(fifteen_rates(), "Benchmark")
     pulse.during("Loading", lambda: window.open_files([folder / "print.tif"]))
-    for lap in range(4):
+    for lap in range(5):
         if lap == 3:
+            pulse.during(
+                "Zooming to 300 %, where every frame is diffused exactly",
+                lambda: page.canvas.look_at(page.canvas.centre, 3),
+            )
+        if lap == 4:
             pulse.during("Picking a region", lambda: page.pick((500, 200, 700, 400)))
         shown.clear()
         seconds = pulse.during("Playing", page.timeline.toggle, lambda: not page.timeline.playing)

@@ -12,6 +12,7 @@ from fadelab.files.profile import load_profile
 from fadelab.gui.document import PROFILE, SCAN
 from fadelab.gui.preview.keys import PROBE
 from fadelab.model.profile import Fading
+from fadelab.paths import RESOURCES
 
 LEFT = Qt.MouseButton.LeftButton
 MAGENTA = (226, 0, 122)
@@ -198,3 +199,12 @@ def test_closing_during_an_export_leaves_no_file(driver, preview, tmp_path):
     assert driver.window.close()
     assert [path.name for path in tmp_path.iterdir()] == ["card.png"]
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("fadelab-job")]
+
+
+@pytest.mark.parametrize(
+    ("name", "workspace"),
+    [("chamber-test.csv", "fit"), ("chart.csv", "measure"), ("rotation.toml", "life"), ("", "survey")],
+)
+def test_other_files_go_to_the_workspace_that_takes_them(driver, preview, name, workspace):
+    driver.drop(RESOURCES / "examples" / name)
+    assert driver.window.page is driver.window.workspaces[workspace]

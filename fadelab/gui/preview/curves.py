@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from fadelab.files.table_export import write_table
@@ -37,6 +37,8 @@ class CurvesPanel(QWidget):
         self._cursors: list[pg.InfiniteLine] = []
         self._to_unit, self._time = 1.0, 0.0
         self._table: tuple[list[str], list[list[float]], list[str]] = ([], [], [])
+        self._cursor_timer = QTimer(self, singleShot=True, interval=80)
+        self._cursor_timer.timeout.connect(self._move_cursors)
         head = QHBoxLayout()
         head.addWidget(self.summary, 1)
         head.addWidget(button("Export Table…", self._export))
@@ -75,6 +77,7 @@ class CurvesPanel(QWidget):
             plot.setXRange(0, times[-1])
             if plot is self.inks:
                 plot.setYRange(0, 100)
+            plot.keep_drawn()
             cursor = pg.InfiniteLine(
                 self._time, movable=True, bounds=(0, times[-1]), pen=pg.mkPen("#e0701f", width=2)
             )
@@ -111,11 +114,17 @@ class CurvesPanel(QWidget):
                 half = 1.96 * np.sqrt(np.interp(fine, times, variance[:, k]))
                 low, high = (100 * (means[:, k] + side * half).clip(0, 1) for side in (-1, 1))
                 plot.band(fine * self._to_unit, low, high, series, colour)
+        plot.keep_drawn()
 
     def set_time(self, time: float) -> None:
+        """The cursors follow at most 12 times a second, which leaves playback its frames."""
         self._time = time
+        if self._cursors and not self._cursor_timer.isActive():
+            self._cursor_timer.start()
+
+    def _move_cursors(self) -> None:
         for cursor in self._cursors:
-            cursor.setValue(time)
+            cursor.setValue(self._time)
 
     def _main_inks(self) -> list[int]:
         assert self.curves is not None

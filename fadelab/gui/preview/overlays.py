@@ -24,7 +24,7 @@ def _image(rgba: Array) -> QImage:
 
 def draw_pixels(painter: QPainter, target: QRectF, rgba: Array, smooth: bool) -> None:
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, smooth)
-    painter.drawImage(target, _image(rgba))
+    painter.drawImage(target, _image(rgba).convertToFormat(QImage.Format.Format_RGB32))  # Qt's quick path
 
 
 def draw_fitted(painter: QPainter, area: QRectF, rgba: Array) -> None:

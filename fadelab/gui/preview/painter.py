@@ -12,8 +12,8 @@ from fadelab.progress import Progress
 from fadelab.tasks.viewing import View, Viewer, ViewRequest
 
 _REST_MS = 140
-_FRAME_SECONDS = 0.020
-_SIZES = (25_000, 50_000, 100_000, 200_000, 400_000, 800_000, 1_600_000)
+_FRAME_SECONDS = 0.025
+_SIZES = tuple(round(30_000 * 1.5**step) for step in range(11))
 _BACKDROP_PIXELS = 100_000
 _PATIENCE = 4
 
@@ -62,13 +62,13 @@ class Painter(QObject):
         if self._panning.isActive() and last and last.ageing.scan is request.ageing.scan:
             request = replace(request, box=last.box, pixels=last.pixels)
         self._coarse_box = request
-        return replace(request, pixels=min(request.pixels, _SIZES[self._size]))
+        return replace(request, budget=_SIZES[self._size])
 
     def _coarse_done(self, view: View) -> None:
         self._show(view)
         if not view.seconds:
             return
-        can_grow = view.request.pixels == _SIZES[self._size] and view.seconds < 0.42 * _FRAME_SECONDS
+        can_grow = view.after[..., 0].size < 0.9 * view.request.pixels and view.seconds < 0.6 * _FRAME_SECONDS
         verdict = -1 if view.seconds > _FRAME_SECONDS else int(can_grow)
         self._misses = self._misses + verdict if self._misses * verdict > 0 else verdict
         if self._misses <= -_PATIENCE or self._misses >= 3 * _PATIENCE or view.seconds > 4 * _FRAME_SECONDS:

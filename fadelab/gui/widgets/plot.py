@@ -61,6 +61,11 @@ class Plot(pg.PlotWidget):
         self.legend.setParentItem(self.getPlotItem())
         self.legend.anchor((1, 0), (1, 0), (6, 18))
 
+    def keep_drawn(self) -> None:
+        """Keep what is plotted now as pixels, so that a cursor can move over it cheaply."""
+        for item in self.scene().items():
+            item.setCacheMode(item.CacheMode.DeviceCoordinateCache)
+
     def set_labels(self, x_label: str, y_label: str) -> None:
         self.setLabel("bottom", html.escape(x_label))
         self.setLabel("left", html.escape(y_label))
@@ -165,6 +170,8 @@ class Plot(pg.PlotWidget):
         with QPainter(device) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.fillRect(target, self.palette().color(QPalette.ColorRole.Base))
+            for item in self.scene().items():
+                item.setCacheMode(item.CacheMode.NoCache)
             self.scene().render(painter, QRectF(target), self.viewRect())
 
     def _add(self, x: ArrayLike, y: ArrayLike, name: str, **options: Any) -> pg.PlotDataItem:
