@@ -70,6 +70,12 @@ def main() -> None:
     install_system_packages([*missing_packages(for_tests=False), *tools])
     frozen, assets = freeze()
     program = frozen / "fadelab"
+    run(
+        "strip",
+        "--strip-debug",
+        *program.glob("_internal/libpython*"),
+        *program.glob("_internal/*/lib-dynload/*.so"),
+    )
     for document in (ROOT / "LICENSE", assets / "THIRD-PARTY-NOTICES.txt"):
         shutil.copy(document, program)
     report(build_deb(program, assets), build_archive(program), limit_mb=LIMIT_MB)

@@ -11,16 +11,22 @@ ASSETS = Path(SPECPATH).parent / "build" / "assets"
 UNUSED_MODULES = [
     "tkinter", "sqlite3", "setuptools", "pip", "pytest", "IPython", "matplotlib", "OpenGL", "pyqtgraph.examples",
     "pyqtgraph.opengl", "PySide6.QtNetwork", "PySide6.QtQml", "PySide6.QtQuick", "PySide6.QtSql",
+    "readline", "PIL._avif",
 ]
+# Of imagecodecs' many formats, these are all that a JPEG, PNG or TIFF scan uses.
+CODECS = "ccitt cms deflate imcd jpeg2k jpeg8 jpegsof3 ljpeg lzma png shared shared_cython webp zlib zstd".split()
+codecs = [name for name in collect_submodules("imagecodecs") if name.startswith("imagecodecs._")]
+UNUSED_MODULES += [name for name in codecs if name.removeprefix("imagecodecs._") not in CODECS and "__" not in name]
 UNUSED_FILES = re.compile(
     r"colour/htmlcov|cv2/data/|Qt/translations|Qt6?(Quick|Qml|Pdf|VirtualKeyboard|EglFS|EglFs)|egldeviceintegrations"
     r"|libqgtk3|libqpdf|libq(eglfs|linuxfb|minimalegl|vkkhrdisplay|vnc)|plugins/generic|/tests/"
+    r"|Qt6Network|plugins/(tls|networkinformation)|numba/np/ufunc/(tbb|omp)pool"
 )
 
 analysis = Analysis(
     [str(Path(SPECPATH) / "frozen_main.py")],
     datas=[*collect_data_files("fadelab"), (str(ASSETS / "THIRD-PARTY-NOTICES.txt"), "fadelab/resources")],
-    hiddenimports=[*collect_submodules("fadelab"), *collect_submodules("imagecodecs")],
+    hiddenimports=[*collect_submodules("fadelab"), *(f"imagecodecs._{name}" for name in CODECS)],
     excludes=UNUSED_MODULES,
     # numba needs the source of each kernel on disk to keep its compiled form.
     module_collection_mode={"fadelab": "py"},
