@@ -52,7 +52,8 @@ def main():
             ]
             differences.append(delta_e00(*(frame.lab() for frame in frames)))
     print(
-        f"The screen's colours against an export's: ΔE00 {np.mean(differences):.2f} on average, {np.max(differences):.2f} at most"
+        f"The screen's colours against an export's: "
+        f"ΔE00 {np.mean(differences):.2f} on average, {np.max(differences):.2f} at most"
     )
 
 
