@@ -8,14 +8,12 @@ import numpy as np
 from fadelab.model.profile import Diffusion, Fading, Paper, Profile
 from fadelab.model.scenario import Conditions, Exposure, as_exposure
 from fadelab.model.states import INK_NAMES
-from fadelab.model.stored import stored
 from fadelab.model.units import format_number, format_time
 
 BasisKind = Literal["measured", "extrapolated", "illustrative"]
 GALLERY_KLUX = 2.0
 
 
-@stored("basis")
 @dataclass(frozen=True)
 class Basis:
     """The one word that goes with a result everywhere, and the plain sentences behind it."""

@@ -6,14 +6,12 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from fadelab.model.arrays import Array
-from fadelab.model.stored import stored
 
 QUANTITIES = ("temp_c", "rh_pct", "lux")
 GAP_STEPS = 3.0
 SHORTEST_GAP_H = 1.0
 
 
-@stored("climate_log")
 @dataclass(frozen=True, eq=False)
 class ClimateLog:
     """Readings at `hours` after `start`, which is ISO 8601 on the logger's own clock. Hours rise strictly.
