@@ -10,6 +10,7 @@ to the total that it must have.
 
 import sys
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -47,6 +48,30 @@ class Filter:
     tolerance: float
 
 
+@dataclass(frozen=True, eq=False)
+class Planes:
+    """Planes two by two, as float32 (count / 2, H, W, 2).
+
+    If `folded`, the pixels are still in the Fourier transform's order. Work on single pixels does not mind, and
+    putting only its result in order saves a fifth of a frame.
+    """
+
+    pairs: Array
+    folded: bool = False
+
+    def in_order(self, planes: Array) -> Array:
+        """Planes (count, H, W) that are in the order of `pairs`, in that of the image."""
+        if not self.folded:
+            return planes
+        ordered = np.empty(planes.shape, planes.dtype)
+        parallel_map(lambda k: unfold(planes[k], ordered[k]), range(len(planes)))
+        return ordered
+
+    def pick(self, indices: Sequence[int] | Array) -> Array:
+        """(len(indices), H, W)."""
+        return self.in_order(np.stack([self.pairs[index // 2, ..., index % 2] for index in indices]))
+
+
 class Spectra:
     """The cosine transforms of planes (count, H, W), ready to be filtered. It takes over `planes`."""
 
@@ -73,50 +98,49 @@ class Spectra:
             found.append(level.clip(0, _LEVELS - 1.001))
         return found
 
-    def filtered(self, by: Filter) -> Array:
-        """float32 (count, H, W). Frequencies that a gain has all but wiped out are skipped."""
-        count = len(self._planes)
+    def filtered(self, by: Filter) -> Planes:
+        """Frequencies that a gain has all but wiped out are skipped."""
         used = self.present[by.source] & (by.gains.max(axis=0) > 1e-9)
         source, target, sampled = by.source[used], by.target[used], by.gains[:, used]
         if not used.any():
-            return np.zeros_like(self._planes)
+            return Planes(np.zeros_like(self._output()))
         cutoffs = self._cutoffs(by.q, sampled, by.tolerance)
         gains = (*self._low_rank(by.q, sampled, by.tolerance), source, target, cutoffs)
-        means = np.bincount(target, sampled[0] * self._planes[source, 0, 0], count)
+        means = np.bincount(target, sampled[0] * self._planes[source, 0, 0], len(self._planes))
         if not self._slanted and cv2.ipp.useIPP():
-            return self._by_fourier(gains, means)[:count]
-        parts = np.empty((len(self._levels), *self._planes.shape), np.float32)
+            return self._by_fourier(gains, means)
+        parts, pairs = np.empty((len(self._levels), *self._planes.shape), np.float32), self._output()
         parallel_map(lambda k: mix(self._planes, self._levels[k], gains, parts[k]), range(len(parts)))
         parts[:, :, 0, 0] = means
-        parallel_map(lambda index: _by_cosines(*parts[:, index]), np.unique(target))
-        return parts[0]
 
-    def _by_fourier(self, gains: Gains, means: Array) -> Array:
+        def transform(pair: int) -> None:
+            for index in (2 * pair, 2 * pair + 1):
+                pairs[pair, ..., index % 2] = _by_cosines(*parts[:, index]) if index in target else 0
+
+        parallel_map(transform, range(len(pairs)))
+        return Planes(pairs)
+
+    def _by_fourier(self, gains: Gains, means: Array) -> Planes:
         """Where OpenCV has Intel's IPP, its complex transform of two planes is about twice as quick as SciPy's."""
         _, height, width = self._planes.shape
-        out = self._output()
-        folded, turns = out.reshape(-1, height, 2 * width), (_twiddles(height).T.copy(), _twiddles(width))
+        pairs = self._output()
+        folded, turns = pairs.reshape(-1, height, 2 * width), (_twiddles(height).T.copy(), _twiddles(width))
         hands = CORES if height * width > _SHARED_FROM_PIXELS else 1
-        levels, pairs = self._levels[0], np.unique(gains[3] // 2)
+        levels, filled = self._levels[0], [pairs[pair] for pair in np.unique(gains[3] // 2)]
         parallel_map(
             lambda k: mix_and_fold(self._planes, levels, gains, means, *turns, folded, k, hands), range(hands)
         )
-
-        def transform(hand: int) -> None:
-            waves = np.empty((height, width, 2), np.float32)
-            for pair in pairs[hand::hands]:
-                cv2.dft(folded[pair].reshape(waves.shape), waves, cv2.DFT_INVERSE)
-                unfold(waves.reshape(height, -1), out[2 * pair], out[2 * pair + 1])
-
-        parallel_map(transform, range(hands))
-        return out
+        parallel_map(
+            lambda k: [cv2.dft(pair, pair, cv2.DFT_INVERSE) for pair in filled[k::hands]], range(hands)
+        )
+        return Planes(pairs, folded=True)
 
     def _output(self) -> Array:
         """The last result's memory, if nobody holds it any more: fresh memory would add a tenth to a frame."""
         with self._lock:
             if self._last is None or sys.getrefcount(self._last) > 2:
                 count, height, width = self._planes.shape
-                self._last = np.empty((count + count % 2, height, width), np.float32)
+                self._last = np.empty(((count + 1) // 2, height, width, 2), np.float32)
             return self._last
 
     def _cutoffs(self, q: Array, gains: Array, tolerance: float) -> Array:
@@ -151,16 +175,16 @@ def _twiddles(size: int) -> Array:
     return np.array([turns.real, turns.imag], np.float32)
 
 
-def _by_cosines(plane: Array, mirrored: Array | None = None) -> None:
+def _by_cosines(plane: Array, mirrored: Array | None = None) -> Array:
     """With slanting fibres, cos·cos becomes the mean of two gains times cos·cos, less half their difference
     times sin·sin."""
     if mirrored is None:
-        plane[:] = fft.idctn(plane, norm="ortho")
-        return
+        return fft.idctn(plane, norm="ortho")
     wanted = float(plane[0, 0]) * np.sqrt(plane.size)
     odd = np.zeros_like(plane)
     odd[:-1, :-1] = (plane[1:, 1:] - mirrored[1:, 1:]) / 2
-    plane[:] = fft.idctn((plane + mirrored) / 2, norm="ortho") - fft.idstn(odd, norm="ortho")
+    plane = fft.idctn((plane + mirrored) / 2, norm="ortho") - fft.idstn(odd, norm="ortho")
     total = plane.sum(dtype=float)
     if abs(total - wanted) < 0.5 * abs(wanted):
         plane *= wanted / total
+    return plane

@@ -17,7 +17,7 @@ from fadelab.optics.appearance import LOAD, SCREEN_BANDS, Appearance
 from fadelab.optics.colorimetry import D50, SRGB_TO_XYZ, delta_e00, xyz_to_lab
 from fadelab.optics.separation import Inking, black_share
 from fadelab.parallel import parallel_map
-from fadelab.simulation.diffusion import Filter, Spectra, q_nodes
+from fadelab.simulation.diffusion import Filter, Planes, Spectra, q_nodes
 from fadelab.simulation.kinetics import transfer, transitions
 from fadelab.simulation.kinetics_kernels import PAIR_FROM, PAIR_TO
 from fadelab.simulation.lattice import stencil
@@ -30,6 +30,7 @@ _INKED = PAIR_TO != PAPER
 _CARRIED = np.arange(15, 19)
 _ROUNDING = 1e-6
 """The transforms leave specks of up to this share of a plane's peak where there is no ink."""
+_SCREEN_SLACK = 0.02
 _STRIP_PIXELS = 32768
 _TO_XYZ = SRGB_TO_XYZ.T.astype(np.float32)
 
@@ -71,7 +72,7 @@ def optics_of(profile: Profile) -> Profile:
 
 @lru_cache(maxsize=8)
 def _shader(optics: Profile, light: str, bands: int | None) -> Shader:
-    return Shader(Appearance(optics, light, bands))
+    return Shader(Appearance(optics, light, bands), _SCREEN_SLACK if bands else 0.0)
 
 
 class Plate:
@@ -155,7 +156,7 @@ class Plate:
             )
             yield Frame(self, matrices[0], paper, planes)
 
-    def _diffused(self, q: Array, matrices: Array, spread: Array, hazards: Hazards) -> Array:
+    def _diffused(self, q: Array, matrices: Array, spread: Array, hazards: Hazards) -> Planes:
         """The residual belongs to no one state, so it spreads at the mean rate of the states that can occur."""
         occurring = ~HOLDS[:PAPER, 3] | (black_share(hazards.profile) > 0)
         mean = spread[:PAPER][occurring].mean() or spread.max()
@@ -173,12 +174,13 @@ class Frame:
     plate: Plate
     transition: Array
     paper: float
-    planes: Array | None
+    planes: Planes | None
 
     def _shade(self, packed: bool) -> Array:
         plate = self.plate
         if self.planes is not None:
-            return plate.shader.spread(self.planes.reshape(19, -1), self.paper, packed)
+            shaded = plate.shader.spread(self.planes.pairs.reshape(10, -1), self.paper, packed)
+            return self.planes.in_order(shaded.reshape(-1, *plate.shape))
         inks, residual = plate.inks.reshape(4, -1), plate.residual.reshape(3, -1)
         return plate.shader.faded(inks, residual, self.transition, self.paper, packed)
 
@@ -212,7 +214,7 @@ class Frame:
         """float32 (16, H, W). The inked states are as solved and may sum past 1; paper is what they leave."""
         if self.planes is None:
             return np.tensordot(self.transition.T.astype(np.float32), self.plate.first_states(), 1)
-        states = self.planes[:16]
+        states = self.planes.pick(range(16))
         states = np.where(states > _ROUNDING * states.max(axis=(1, 2), keepdims=True), states, 0)
         states[PAPER] = np.maximum(1 - states[:PAPER].sum(axis=0), 0)
         return states
@@ -220,7 +222,9 @@ class Frame:
     def coverage(self, of_states: Array) -> Array:
         """(H, W): the summed coverage of the states that a mask (16,) picks."""
         if self.planes is not None:
-            return self.states()[PAPER] if of_states[PAPER] else self.planes[:16][of_states].sum(axis=0)
+            if of_states[PAPER]:
+                return self.states()[PAPER]
+            return self.planes.pick(np.flatnonzero(of_states)).sum(axis=0)
         share = (self.transition @ of_states).astype(np.float32)
         parts = parallel_map(
             lambda rows: np.tensordot(share, self.plate.first_states(rows), 1), self.plate.strips()

@@ -12,8 +12,8 @@ from numba import njit
 
 from fadelab.model.arrays import Array
 
-DEGREE = 6
-_LONG_RUN, _SHORT_RUN = 4096, 1024
+DEGREE, QUICK_DEGREE = 6, 4
+_LONG_RUN, _SHORT_RUN = 4096, 384
 _ROW = _SHORT_RUN + 16
 """Rows of scratch space are padded, so that they do not compete for the same lines of the cache."""
 _Numbers = tuple[np.float32, ...]
@@ -35,6 +35,25 @@ def _trilinear(t: _Numbers, c: np.float32, m: np.float32, y: np.float32) -> np.f
 
 
 @njit(nogil=True, cache=True, fastmath=True, inline="always")
+def _demichel(
+    t: _Numbers, u: _Numbers, c: np.float32, m: np.float32, y: np.float32, k: np.float32
+) -> np.float32:
+    return _trilinear(t, c, m, y) + k * _trilinear(u, c, m, y)
+
+
+@njit(nogil=True, cache=True, fastmath=True, inline="always")
+def _is_quick(c: _Numbers) -> bool:
+    """Tested outside the loop over pixels, since the compiler leaves a branch inside it."""
+    return bool(c[5] == 0 and c[6] == 0 and c[7] == 1)
+
+
+@njit(nogil=True, cache=True, fastmath=True, inline="always")
+def _quick_reflectance(c: _Numbers, z: np.float32) -> np.float32:
+    value = c[0] + z * (c[1] + z * (c[2] + z * (c[3] + z * c[4])))
+    return value * value
+
+
+@njit(nogil=True, cache=True, fastmath=True, inline="always")
 def _reflectance(c: _Numbers, z: np.float32) -> np.float32:
     value = c[0] + z * (c[1] + z * (c[2] + z * (c[3] + z * (c[4] + z * (c[5] + z * c[6])))))
     return value * value if c[7] else value
@@ -49,23 +68,32 @@ def _weighted(t: _Numbers, u: _Numbers, a: Array, x: int) -> np.float32:
 
 
 @njit(nogil=True, cache=True, fastmath=True, inline="always")
-def _byte(value: np.float32, encoded: bool) -> np.int32:
+def _plain_byte(value: np.float32) -> np.int32:
+    return np.int32(_F(255) * min(max(value, _F(0)), _F(1)) + _F(0.5))
+
+
+@njit(nogil=True, cache=True, fastmath=True, inline="always")
+def _byte(value: np.float32) -> np.int32:
     light = min(max(value, _F(0)), _F(1))
     root = np.sqrt(light)
     curved = _E[6] + root * (
         _E[5] + root * (_E[4] + root * (_E[3] + root * (_E[2] + root * (_E[1] + root * _E[0]))))
     )
     level = curved if light > _F(0.0031308) else _F(255 * 12.92) * light
-    return np.int32((_F(255) * light if encoded else level) + _F(0.5))
+    return np.int32(level + _F(0.5))
 
 
 @njit(nogil=True, cache=True, fastmath=True)
 def _store(sums: Array, encoded: bool, packed: Array, exact: Array, first: int, last: int) -> None:
-    if len(packed):
-        red, green, blue, into = sums[0], sums[1], sums[2], packed[first:last]
+    red, green, blue, into = sums[0], sums[1], sums[2], packed[first:last]
+    if len(packed) and encoded:
         for x in range(len(into)):
-            colour = _byte(red[x], encoded) | _byte(green[x], encoded) << 8 | _byte(blue[x], encoded) << 16
-            into[x] = colour | 255 << 24
+            into[x] = (
+                _plain_byte(red[x]) | _plain_byte(green[x]) << 8 | _plain_byte(blue[x]) << 16 | 255 << 24
+            )
+    elif len(packed):
+        for x in range(len(into)):
+            into[x] = _byte(red[x]) | _byte(green[x]) << 8 | _byte(blue[x]) << 16 | 255 << 24
     else:
         for c in range(3):
             total, into_exact = sums[c], exact[c, first:last]
@@ -96,23 +124,33 @@ def shade_inks(
         plain, keyed = _eight(terms[-1], 0), _eight(terms[-1], 8)
         w0, w1, w2 = weights[-1, 0], weights[-1, 1], weights[-1, 2]
         for x in range(len(c)):
-            load = _trilinear(plain, c[x], m[x], y[x]) + k[x] * _trilinear(keyed, c[x], m[x], y[x])
+            load = _demichel(plain, keyed, c[x], m[x], y[x], k[x])
             red[x], green[x], blue[x] = w0 * load * r[x], w1 * load * g[x], w2 * load * b[x]
         for band in range(len(curves)):
             plain, keyed, curve = _eight(terms[band], 0), _eight(terms[band], 8), _eight(curves[band], 0)
             w0, w1, w2 = weights[band, 0], weights[band, 1], weights[band, 2]
-            for x in range(len(c)):
-                z = _trilinear(plain, c[x], m[x], y[x]) + k[x] * _trilinear(keyed, c[x], m[x], y[x])
-                value = _reflectance(curve, z)
-                red[x] += w0 * value
-                green[x] += w1 * value
-                blue[x] += w2 * value
+            if _is_quick(curve):
+                for x in range(len(c)):
+                    value = _quick_reflectance(curve, _demichel(plain, keyed, c[x], m[x], y[x], k[x]))
+                    red[x], green[x], blue[x] = (
+                        red[x] + w0 * value,
+                        green[x] + w1 * value,
+                        blue[x] + w2 * value,
+                    )
+            else:
+                for x in range(len(c)):
+                    value = _reflectance(curve, _demichel(plain, keyed, c[x], m[x], y[x], k[x]))
+                    red[x], green[x], blue[x] = (
+                        red[x] + w0 * value,
+                        green[x] + w1 * value,
+                        blue[x] + w2 * value,
+                    )
         _store(sums, encoded, packed, exact, first, last)
 
 
 @njit(nogil=True, cache=True, fastmath=True, error_model="numpy")
 def shade_states(
-    planes: Array,
+    pairs: Array,
     residual: Array,
     terms: Array,
     curves: Array,
@@ -123,45 +161,57 @@ def shade_states(
     start: int,
     stop: int,
 ) -> None:
-    """After diffusion. `planes` holds the 15 inked states, and then the load of inks that carried `residual`.
+    """After diffusion. Each row of `pairs` (8, 2N) and `residual` (2, 2N) interleaves two planes: the 15 inked
+    states and the load of inks that carried the residual; then its red, green and blue, and an empty plane.
 
     `terms[:, 15]` is the paper, and the others are each state's excess over it. Inked states that sum past 1
     are scaled down.
     """
-    sums, shares = np.empty((4, _ROW), np.float32), np.empty(15 * _ROW, np.float32)
+    sums, shares = np.empty((4, _ROW), np.float32), np.empty(16 * _ROW, np.float32)
     red, green, blue, scale = sums[0], sums[1], sums[2], sums[3]
     for first in range(start, stop, _SHORT_RUN):
         last = min(first + _SHORT_RUN, stop)
         count = last - first
         for x in range(count):
             scale[x] = 0
-        for state in range(15):
-            area, share = planes[state, first:last], shares[state * _ROW :]
+        for pair in range(8):
+            areas, both, counted = pairs[pair, 2 * first : 2 * last], shares[2 * pair * _ROW :], _F(pair < 7)
             for x in range(count):
-                share[x] = max(area[x], _F(0))
-                scale[x] += share[x]
+                both[x], both[x + _ROW] = max(areas[2 * x], _F(0)), max(areas[2 * x + 1], _F(0))
+                scale[x] += both[x] + counted * both[x + _ROW]
         for x in range(count):
             factor = _F(1) / max(scale[x], _F(1))
             for state in range(15):
                 shares[x + state * _ROW] *= factor
-        r, g, b, before = (
-            residual[0, first:last],
-            residual[1, first:last],
-            residual[2, first:last],
-            planes[15, first:last],
-        )
+        red_green, blues = residual[0, 2 * first : 2 * last], residual[1, 2 * first : 2 * last]
         low, high = _eight(terms[-1], 0), _eight(terms[-1], 8)
         w0, w1, w2 = weights[-1, 0], weights[-1, 1], weights[-1, 2]
         for x in range(count):
-            scale[x] = _weighted(low, high, shares, x) / (max(before[x], _F(0)) + high[7])
+            scale[x] = _weighted(low, high, shares, x) / (shares[x + 15 * _ROW] + high[7])
         for x in range(count):
-            red[x], green[x], blue[x] = w0 * scale[x] * r[x], w1 * scale[x] * g[x], w2 * scale[x] * b[x]
+            red[x], green[x] = w0 * scale[x] * red_green[2 * x], w1 * scale[x] * red_green[2 * x + 1]
+            blue[x] = (
+                w2 * scale[x] * (blues[2 * x] + blues[2 * x + 1])
+            )  # adding the empty plane spares a gather
         for band in range(len(curves)):
             low, high, curve = _eight(terms[band], 0), _eight(terms[band], 8), _eight(curves[band], 0)
             w0, w1, w2 = weights[band, 0], weights[band, 1], weights[band, 2]
             for x in range(count):
-                value = _reflectance(curve, _weighted(low, high, shares, x))
-                red[x] += w0 * value
-                green[x] += w1 * value
-                blue[x] += w2 * value
+                scale[x] = _weighted(low, high, shares, x)
+            if _is_quick(curve):
+                for x in range(count):
+                    value = _quick_reflectance(curve, scale[x])
+                    red[x], green[x], blue[x] = (
+                        red[x] + w0 * value,
+                        green[x] + w1 * value,
+                        blue[x] + w2 * value,
+                    )
+            else:
+                for x in range(count):
+                    value = _reflectance(curve, scale[x])
+                    red[x], green[x], blue[x] = (
+                        red[x] + w0 * value,
+                        green[x] + w1 * value,
+                        blue[x] + w2 * value,
+                    )
         _store(sums, encoded, packed, exact, first, last)

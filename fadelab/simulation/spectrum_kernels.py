@@ -122,14 +122,12 @@ def mix_and_fold(
 
 
 @njit(nogil=True, cache=True)
-def unfold(waves: Array, first: Array, second: Array) -> None:
-    """Along each axis, the even samples come first, and the odd ones follow in reverse."""
-    height, width = first.shape
+def unfold(folded: Array, out: Array) -> None:
+    """Along each axis of `folded`, the even samples come first, and the odd ones follow in reverse."""
+    height, width = out.shape
     for j in range(height):
-        row, a, b = waves[height - 1 - j // 2 if j % 2 else j // 2], first[j], second[j]
+        row, into = folded[height - 1 - j // 2 if j % 2 else j // 2], out[j]
         for k in range(width // 2):
-            back = np.uint64(2 * (width - 1 - k))
-            b[2 * k], b[2 * k + 1] = row[2 * k + 1], row[back + np.uint64(1)]
-            a[2 * k], a[2 * k + 1] = row[2 * k], row[back]
+            into[2 * k], into[2 * k + 1] = row[k], row[np.uint64(width - 1 - k)]
         if width % 2:
-            b[width - 1], a[width - 1] = row[width], row[width - 1]
+            into[width - 1] = row[width // 2]

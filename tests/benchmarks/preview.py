@@ -37,6 +37,39 @@ def fifteen_rates():
     return profile.changed(rendering="spectral", fading=fading, diffusion=diffusion)
 
 
+def py_pde_equation(profile):
+    """As a compiled class. Given as 15 expressions, py-pde compiles for over ten minutes."""
+    import pde
+
+    source = np.array([STATES.index(law.state) for law in profile.fading])
+    target = np.array([STATES.index(law.state.replace(law.ink, "") or "W") for law in profile.fading])
+    fading, spread = (np.array([law.theta for law in laws]) for laws in (profile.fading, profile.diffusion))
+
+    class Ageing(pde.PDEBase):
+        def evolution_rate(self, state, t=0):
+            raise AssertionError("only the compiled form is timed")
+
+        def make_evolution_rate(self, state, backend):
+            laplace = state.grid.make_operator("laplace", bc="auto_periodic_neumann", backend=backend)
+
+            def rate(area, t=0):
+                area, change = np.ascontiguousarray(area), np.empty(area.shape)
+                for k in range(15):
+                    change[k] = spread[k] * laplace(area[k], args={"t": t})
+                flat, flow = area.reshape(15, -1), change.reshape(15, -1)
+                for edge in range(len(fading)):
+                    for pixel in range(flat.shape[1]):
+                        flow[source[edge], pixel] -= fading[edge] * flat[source[edge], pixel]
+                    if target[edge] < 15:
+                        for pixel in range(flat.shape[1]):
+                            flow[target[edge], pixel] += fading[edge] * flat[source[edge], pixel]
+                return change
+
+            return rate
+
+    return Ageing()
+
+
 def against_py_pde(profile):
     """On 240 × 160 pixels, with py-pde's loosest step that is within 2e-3, and without its compile time."""
     import pde
@@ -46,19 +79,11 @@ def against_py_pde(profile):
     plate = Plate(scan, profile)
     start = plate.first_states().astype(float)
     truth = exact.lattice_ode(profile, start, AGE)[:15]
-    equations = {}
-    for state, spread in zip(STATES, profile.diffusion, strict=False):
-        gains = [
-            f"{law.theta} * a{law.state}" for law in profile.fading if law.state.replace(law.ink, "") == state
-        ]
-        loss = sum(law.theta for law in profile.fading if law.state == state)
-        equations[f"a{state}"] = " + ".join(
-            [f"{spread.theta} * laplace(a{state}) - {loss} * a{state}", *gains]
-        )
     grid = pde.UnitGrid(start.shape[1:])
     fields = pde.FieldCollection([pde.ScalarField(grid, plane) for plane in start[:15]])
+    solver = pde.EulerSolver(py_pde_equation(profile), adaptive=False, backend="numba")
     for step in (4.0, 2.0, 1.0, 0.5, 0.25):
-        stepper = pde.EulerSolver(pde.PDE(equations), adaptive=False).make_stepper(fields, dt=step)
+        stepper = solver.make_stepper(fields, dt=step)
         stepper(solved := fields.copy(), 0, AGE)
         if (error := np.abs(solved.data - truth).max()) < 2e-3:
             break
@@ -85,15 +110,21 @@ def main():
     slow = Hazards(profile.changed(fading=[law.changed(theta=law.theta / 100) for law in profile.fading]))
     cases["older, still inked"] = lambda: plate.frame(slow, 100 * AGE).rgba8()
     # The cases take turns, so that a busy moment on the machine touches them all alike.
-    rounds = [[best_time(case, 3) for case in cases.values()] for _ in range(7)]
-    blur, fading, diffused, older, inked = np.min(rounds, axis=0)
+    rounds = np.array([[best_time(case, 3) for case in cases.values()] for _ in range(15)])
+    blur, fading, diffused, older, inked = np.median(rounds, axis=0)
+    low, high = np.quantile(rounds / rounds[:, :1], [0.1, 0.9], axis=0)
     inks, residual = plate.inks.reshape(4, -1).T, plate.residual.reshape(3, -1).T
     transition = plate.frame(still, AGE).transition.astype(np.float32)
     twin = best_time(lambda: twins.shade(plate.shader.look, demichel(inks) @ transition, residual, 0.0), 2)
     start = time.perf_counter()
     reference.explicit(plate.first_states(), hazards, AGE)
     explicit = time.perf_counter() - start
-    print(f"A blur: {1e3 * blur:.1f} ms")
+    print(f"A blur: {1e3 * blur:.1f} ms. Times are medians of {len(rounds)} rounds.")
+    print(
+        f"In four rounds of five, fading {low[1]:.2f} to {high[1]:.2f} blurs, exact {low[2]:.1f} to {high[2]:.1f}"
+    )
+    best = rounds.min(axis=0) / rounds[:, 0].min()
+    print(f"Best against best, fading {best[1]:.2f}, exact {best[2]:.1f}")
     print(f"Fading frame: {1e3 * fading:.1f} ms, {fading / blur:.2f} blurs (target 1)")
     print(f"  {twin / fading:.0f}× faster than its NumPy twin (target 15)")
     print(
