@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,6 +17,8 @@ MOST_COLUMNS = 20_000
 MOST_ROWS = 2_000_000
 _SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 _SAMPLE_LINES = 24
+
+CellTest = Callable[[str], bool]
 
 
 @dataclass
@@ -61,7 +64,8 @@ def unquoted(cell: str) -> str:
     return cell[quotes:-quotes].strip() if quotes else cell
 
 
-def split_text(text: str, path: Path, progress: Progress = silent) -> Grid:
+def split_text(text: str, path: Path, progress: Progress = silent, is_entry: CellTest | None = None) -> Grid:
+    """A table of words is known by the cells that pass `is_entry`, as others are by numbers and dates."""
     check_size(path, text.count("\n"), 1)
     lines = ["" if line.startswith("```") else line for line in text.split("\n")]
     filled = [k for k, line in enumerate(lines) if line.strip()]
@@ -72,7 +76,7 @@ def split_text(text: str, path: Path, progress: Progress = silent) -> Grid:
     sample = later[:: len(later) // _SAMPLE_LINES + 1]
     if sample and all(_wrapped(lines[k]) for k in sample):
         lines = [line[1:-1].replace('""', '"') if _wrapped(line) else line for line in lines]
-    separator = separator or _likeliest_separator([lines[k][:2000] for k in sample])
+    separator = separator or _likeliest_separator([lines[k][:2000] for k in sample], is_entry)
     if separator == " ":
         lines = [line.replace("\t", " ").strip() for line in lines]
     check_size(path, len(filled), max((lines[k].count(separator) for k in sample), default=0) // 2)
@@ -114,14 +118,14 @@ def _wrapped(line: str) -> bool:
     return len(line) > 2 and line[0] == line[-1] == '"' and '"' not in line[1:-1].replace('""', "")
 
 
-def _likeliest_separator(lines: list[str]) -> str:
+def _likeliest_separator(lines: list[str], is_entry: CellTest | None) -> str:
     """The one that gives the most numbers and dates. Spaces, which also occur inside dates, must give more."""
 
     def score(separator: str) -> float:
         rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines]
         split = [row for row in rows if len(row) > 1]
-        values = sum(bool(value_kind(cell.strip())) for row in split for cell in row)
+        values = sum(bool((is_entry or value_kind)(cell.strip())) for row in split for cell in row)
         return values * (0.45 if separator == " " else 1) + len(split) / 1000
 
     present = [s for s in _SEPARATORS if sum(s in line for line in lines) > len(lines) / 2]
-    return max(present, key=score, default=",")
+    return max((s for s in present if s != " " or not is_entry), key=score, default=",")

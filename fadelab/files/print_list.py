@@ -2,20 +2,28 @@
 
 import math
 import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from fadelab.errors import InputError
 from fadelab.files.atomic import read_bytes
+from fadelab.files.grid import Grid
 from fadelab.files.image import IMAGE_SUFFIXES
+from fadelab.files.number_text import is_blank
 from fadelab.files.read_options import AUTOMATIC, ReadOptions
-from fadelab.files.table import read_table
-from fadelab.files.text import decode
+from fadelab.files.table import find_tables
+from fadelab.files.table_layout import Layout
+from fadelab.files.text import decode, folded, key
+from fadelab.files.workbook import is_workbook
 from fadelab.progress import Progress, silent
 
 MAX_PRINTS = 50_000
 _LIST_LIMIT_MB = 50
+_NAMES = ("name", "title", "object", "id", "accession number")
+_PROFILES = ("profile", "print type", "process", "print process")
+_WIDTHS = {"width mm": 1.0, "width cm": 10.0, "width in": 25.4}
 
 
 @dataclass(frozen=True)
@@ -38,7 +46,7 @@ def list_prints(
         elif _is_image_name(source.name):
             prints.append(ListedPrint(source, source.name))
         else:
-            prints += _in_list(source, options)
+            prints += read_print_list(source, options)
         _check_count(len(prints))
     if not prints:
         raise InputError(f"there are no JPEG, PNG or TIFF images in {', '.join(map(str, sources))}")
@@ -73,38 +81,72 @@ def printable(text: str) -> str:
     return text.encode(errors="replace").decode()
 
 
-def _in_list(source: Path, options: ReadOptions) -> list[ListedPrint]:
+def read_print_list(source: Path, options: ReadOptions = AUTOMATIC) -> list[ListedPrint]:
+    """A table with a column of image files, or one file name on each line."""
+
     def beside(name: str) -> Path:
         return source.parent / name.strip().replace("\\", "/")
 
-    if source.suffix.lower() not in (".xlsx", ".xls", ".xlsm", ".ods"):
-        text = decode(read_bytes(source, _LIST_LIMIT_MB), source, options.encoding)[0]
+    if not is_workbook(content := read_bytes(source, _LIST_LIMIT_MB)):
+        text = decode(content, source, options.encoding)[0]
         lines = [bare for line in text.splitlines() if (bare := line.strip().strip('"')) and bare[0] != "#"]
         if lines and all(map(_is_image_name, lines)):
             return [ListedPrint(beside(line), beside(line).name) for line in lines]
-    table = read_table(source, options)
-    files = next((k for k in range(len(table.headings)) if any(map(_is_image_name, table.sample(k)))), None)
-    if files is None:
+    for table in find_tables(source, options, _layout, is_entry=_is_image_name):
+        if (files := _file_column(table.rows)) is not None:
+            break
+    else:
         raise InputError(f"{source} has no column of image files, such as scans/0142.tif")
     blank = [""] * len(table)
     names, profiles = (
         blank if (column := table.find(*spellings)) is None else table.texts(column)
-        for spellings in (
-            ("name", "title", "object", "id", "accession number"),
-            ("profile", "print type", "process"),
-        )
+        for spellings in (_NAMES, _PROFILES)
     )
     widths = [math.nan] * len(table)
-    for heading, to_mm in (("width mm", 1.0), ("width cm", 10.0), ("width in", 25.4)):
+    for heading, to_mm in _WIDTHS.items():
         if (column := table.find(heading)) is not None:
             widths = (to_mm * table.numbers(column)).tolist()
     return [
         ListedPrint(
             beside(file),
             name or beside(file).name,
-            str(beside(profile)) if profile.lower().endswith(".toml") else "-".join(profile.lower().split()),
+            _profile_source(profile, beside(profile)),
             None if math.isnan(width) else width,
         )
         for file, name, profile, width in zip(table.texts(files), names, profiles, widths, strict=True)
         if file
     ]
+
+
+def _profile_source(cell: str, path: Path) -> str:
+    return (
+        str(path)
+        if cell.lower().endswith(".toml")
+        else ""
+        if is_blank(cell)
+        else "-".join(folded(cell).split())
+    )
+
+
+def _file_column(rows: list[list[str]]) -> int | None:
+    counts = Counter(column for row in rows for column, cell in enumerate(row) if _is_image_name(cell))
+    return max(counts, key=counts.__getitem__, default=None)
+
+
+def _layout(grid: Grid) -> Layout | None:
+    """The headings are the row above the first image that has the most of those known, or else the nearest."""
+    rows = grid.rows
+    if (files := _file_column(rows)) is None:
+        return None
+    first = next(k for k, row in enumerate(rows) if any(map(_is_image_name, row[files : files + 1])))
+    known = {key(heading) for heading in (*_NAMES, *_PROFILES, *_WIDTHS)}
+    top = max(range(first), key=lambda k: (len(known & set(map(key, rows[k]))), k), default=-1)
+    headings = rows[top] if first else []
+    body = [
+        k
+        for k in range(top + 1, len(rows))
+        if rows[k] != headings and (any(map(_is_image_name, rows[k])) or not rows[k][0].startswith("#"))
+    ]
+    if not known & set(map(key, headings)):
+        headings = [""] * max(map(len, rows))
+    return Layout([], headings, [()] * len(headings), body, [])

@@ -13,11 +13,11 @@ from fadelab.errors import InputError
 from fadelab.files import cgats, cxf, workbook
 from fadelab.files.atomic import read_bytes
 from fadelab.files.dates import Moments, read_moments, stamp
-from fadelab.files.grid import MOST_CELLS, Grid, split_text, value_kind
+from fadelab.files.grid import MOST_CELLS, CellTest, Grid, split_text, value_kind
 from fadelab.files.number_text import decimal_mark, is_blank, written
 from fadelab.files.read_options import AUTOMATIC, AmbiguousError, Paths, ReadOptions, path_list
 from fadelab.files.table_layout import Layout, find_layout
-from fadelab.files.text import decode, key, listed, shown
+from fadelab.files.text import counted, decode, key, listed, shown
 from fadelab.model.arrays import Array
 from fadelab.progress import Progress, part, silent
 
@@ -138,7 +138,7 @@ class Table:
                 raise InputError(f"{self.place(cells.index(cell), column)}: {shown(cell)} {fault}") from None
         if unread := [row for row, cell in enumerate(cells) if cell not in parsed]:
             self.warn(
-                f"{self.label(column)}: {len(unread):,} cell(s) without a number were left out, the first "
+                f"{self.label(column)}: left out {counted(len(unread), 'cell')} without a number, the first "
                 f"{shown(cells[unread[0]])} on {self.line(unread[0])}."
             )
         return np.array([parsed.get(cell, np.nan) for cell in cells])
@@ -270,7 +270,22 @@ def read_each(
 
 def read_tables(path: Path, options: ReadOptions = AUTOMATIC, progress: Progress = silent) -> list[Table]:
     """The file's one table, or those of a workbook's sheets. Never empty."""
-    grids = _grids(path, options, progress)
+    if not (tables := find_tables(path, options, find_layout, progress)):
+        raise InputError(
+            f"{path} has no rows of readings. FadeLab needs a row of headings with numbers below."
+        )
+    return tables
+
+
+def find_tables(
+    path: Path,
+    options: ReadOptions,
+    lay_out: Callable[[Grid], Layout | None],
+    progress: Progress = silent,
+    is_entry: CellTest | None = None,
+) -> list[Table]:
+    """Those that `lay_out` finds. `is_entry` is that of `split_text`."""
+    grids = _grids(path, options, progress, is_entry)
     names = tuple(grid.sheet for grid in grids if grid.sheet)
     notes = [grid for grid in grids if key(grid.sheet) in _NOTE_SHEETS and len(grids) > 1]
     if options.sheet and names:
@@ -285,20 +300,16 @@ def read_tables(path: Path, options: ReadOptions = AUTOMATIC, progress: Progress
             grid.title.append(" ".join(filter(None, row)))
             grid.keywords.setdefault(row[0].upper(), " ".join(row[1:2]))
         if grid.headings is None:
-            layout = find_layout(grid)
+            layout = lay_out(grid)
         else:
             layout = Layout([], grid.headings, [()] * len(grid.headings), list(range(len(grid.rows))), [])
         if layout:
             tables.append(Table(path, grid, layout, options))
             tables[-1].sheets = names
-    if not tables:
-        raise InputError(
-            f"{path} has no rows of readings. FadeLab needs a row of headings with numbers below."
-        )
     return tables
 
 
-def _grids(path: Path, options: ReadOptions, progress: Progress) -> list[Grid]:
+def _grids(path: Path, options: ReadOptions, progress: Progress, is_entry: CellTest | None) -> list[Grid]:
     content = read_bytes(path, LIMIT_MB)
     if workbook.is_workbook(content):
         return workbook.read_sheets(content, path)
@@ -311,6 +322,6 @@ def _grids(path: Path, options: ReadOptions, progress: Progress) -> list[Grid]:
     elif cgats.is_cgats(text):
         grid = cgats.read_cgats(text, path)
     else:
-        grid = split_text(text, path, progress)
+        grid = split_text(text, path, progress, is_entry)
     grid.warnings += notes
     return [grid]

@@ -114,3 +114,8 @@ def shown(text: str) -> str:
 def listed(items: Sequence[str], most: int = 8) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(item[:60] for item in items[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as `1 row` or `2,000 rows`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
