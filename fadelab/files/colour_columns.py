@@ -16,6 +16,8 @@ from fadelab.optics.colorimetry import D50, adaptation, lab_to_xyz, xyz_to_lab, 
 
 _NOISE = 0.5
 """How far noise may take a coverage outside 0 to 1."""
+_FULLEST, _DENSEST = 1.15, 4.0
+"""Readings that often lie between these are neither shares nor percentages."""
 
 
 def lab_as_written(table: Table, roles: list[str]) -> Array | None:
@@ -100,10 +102,16 @@ def coverage_divisor(table: Table, columns: list[int], values: Array) -> float:
         percent = table.options.scale == "percent"
     else:
         peaks = np.nanmax(values, axis=1, initial=0.0)
-        percent = table.unit(columns[0]) == "%" or bool(np.sum(peaks > 1 + _NOISE) > 0.25 * np.sum(peaks > 0))
-        if percent and not re.search(
-            "%|pct|percent", table.headings[columns[0]].lower() + table.unit(columns[0])
-        ):
+        marked = re.search("%|pct|percent", table.headings[columns[0]].lower() + table.unit(columns[0]))
+        many = 0.25 * np.sum(peaks > 0)
+        if not marked and peaks.max() < _DENSEST and np.sum(peaks > _FULLEST) > many:
+            raise InputError(
+                f"{table.where}: the readings under {table.label(columns[0])} and the like reach {peaks.max():g}, "
+                "so they look like densities, not coverages from 0 to 1. Head the columns density_C, density_M "
+                "and so on, or choose the scale (--scale)."
+            )
+        percent = table.unit(columns[0]) == "%" or bool(np.sum(peaks > 1 + _NOISE) > many)
+        if percent and not marked:
             table.warn("The coverages pass 1, so they were read as percentages.")
     divisor = 100.0 if percent else 1.0
     for column, shares in zip(columns, values.T / divisor, strict=True):

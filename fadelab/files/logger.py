@@ -20,7 +20,7 @@ from fadelab.files.logger_roles import (
 )
 from fadelab.files.read_options import AUTOMATIC, AmbiguousError, Paths, ReadOptions
 from fadelab.files.table import Table, read_each
-from fadelab.files.text import folded, listed
+from fadelab.files.text import counted, folded, listed
 from fadelab.model.arrays import Array
 from fadelab.model.climate_log import QUANTITIES, ClimateLog
 from fadelab.model.units import format_number
@@ -56,8 +56,8 @@ class Room:
                 if repeats := int(np.sum(counts > 1)):
                     when = moment_of(self.clock_s[first[np.argmax(counts > 1)]])
                     warnings.append(
-                        f"{repeats:,} time(s) occur more than once, the first {when:%Y-%m-%d %H:%M}, as when clocks "
-                        "go back or exports overlap. Their readings were averaged."
+                        f"The log has {counted(repeats, 'time')} more than once, the first {when:%Y-%m-%d %H:%M}, "
+                        "as when clocks go back or exports overlap. Their readings were averaged."
                     )
         log = ClimateLog(
             name=self.name or self.tables[0].path.stem,
@@ -72,8 +72,8 @@ class Room:
         )
         if len(gaps := log.gaps()):
             warnings.append(
-                f"{log.name} has {len(gaps):,} gap(s), {format_number(np.diff(gaps).sum())} hours in all, the first "
-                f"after {log.moment(gaps[0, 0]):%Y-%m-%d %H:%M}."
+                f"{log.name} has {counted(len(gaps), 'gap')}, {format_number(np.diff(gaps).sum())} hours in all, "
+                f"the first after {log.moment(gaps[0, 0]):%Y-%m-%d %H:%M}."
             )
         return replace(log, warnings=tuple(dict.fromkeys(warnings)))
 
@@ -164,7 +164,7 @@ def _rooms_in(table: Table, progress: Progress) -> list[Room]:
             quantities.refuse_rows(
                 table, date, undated, "leaves a reading without its date and time. Fill it in."
             )
-        table.warn(f"{undated.sum():,} row(s) without a date were left out, the first on {first}.")
+        table.warn(f"Left out {counted(undated.sum(), 'row')} without a date, the first on {first}.")
     rooms = []
     for place, rows in _rows_by_room(table, roles).items():
         for channel, values in channels.items():
@@ -234,7 +234,7 @@ def _converted(table: Table, column: int, role: str, values: Array) -> Array:
     if (impossible := (values < low) | (values > high) | ((values == 0) & (quantity == "rh_pct"))).any():
         row = int(np.argmax(impossible))
         table.warn(
-            f"{impossible.sum():,} impossible reading(s) of {_WORDS[quantity]} were left out, the first "
+            f"Left out {counted(impossible.sum(), 'impossible reading')} of {_WORDS[quantity]}, the first "
             f"{table.texts(column)[row]} on {table.line(row)}."
         )
         values = np.where(impossible, np.nan, values)

@@ -13,7 +13,7 @@ from fadelab.files.read_options import AUTOMATIC, ReadOptions
 from fadelab.files.roles import ROLES, assign_roles, chosen_roles, family
 from fadelab.files.spectra import as_reflectance, find_spectra
 from fadelab.files.table import Table, read_table
-from fadelab.files.text import key, listed
+from fadelab.files.text import counted, key, listed
 from fadelab.model.arrays import Array
 from fadelab.model.microfading import MicrofadingRun
 from fadelab.model.units import HOURS
@@ -92,19 +92,25 @@ def microfading_from(table: Table) -> MicrofadingRun:
     if not read.all():
         first = table.line(int(np.argmin(read)))
         table.warn(
-            f"{np.sum(~read):,} row(s) without a dose or a colour were left out, the first on {first}."
+            f"Left out {counted(int(np.sum(~read)), 'row')} without a dose or a colour, the first on {first}."
         )
     read &= _of_all_runs(table)
     if len(np.unique(dose[read])) < FEWEST_READINGS:
         raise InputError(
             f"{table.where} has readings at fewer than {FEWEST_READINGS} doses; export the whole run"
         )
+    dose, delta_e = dose[read], delta_e[read]
+    if delta_e[0] == 0 and dose[0] > 3 * np.median(np.diff(np.unique(dose))):  # a counter that was not reset
+        table.warn(
+            f"The colour is compared with that at {dose[0]:g} Mlx·h, so the dose is counted from there."
+        )
+        dose = dose - dose[0]
     described = " ".join(line for line in table.title if re.match(r"\W*object(_name)?\b", line.lower()))
     grade = _BLUE_WOOL.search(f"{described} {table.path.stem}".lower())
     return MicrofadingRun(
         name=table.path.stem,
-        dose_mlxh=dose[read],
-        delta_e=delta_e[read],
+        dose_mlxh=dose,
+        delta_e=delta_e,
         blue_wool=int(grade[1]) if grade else None,
         instrument=_instrument(table),
         source=str(table.path),
@@ -177,6 +183,6 @@ def _of_all_runs(table: Table) -> Array:
         if len(spread) > len(table) / 2 and spread[-1] < len(table) - 1:
             kept[spread[-1] + 1 :] = False
             table.warn(
-                f"The last {np.sum(~kept)} row(s) of this mean come from one run only, and were left out."
+                f"Left out {counted(int(np.sum(~kept)), 'row')} at the end of this mean, which only one run reached."
             )
     return kept

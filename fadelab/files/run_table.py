@@ -12,7 +12,7 @@ from fadelab.files.readings import texts
 from fadelab.files.roles import unused_numbers
 from fadelab.files.series import READING_FIELDS, Series, no_readings, read_series
 from fadelab.files.table_export import write_table
-from fadelab.files.text import listed, shown
+from fadelab.files.text import counted, listed, shown
 from fadelab.model.measurements import LAB_COLUMNS, band_names, inks_used
 from fadelab.model.run import ReadingKind, Run
 from fadelab.progress import Progress, silent
@@ -52,7 +52,9 @@ def run_from(series: Series) -> Run:
     for name in (*_STRESSES, "rig", "printed"):
         if name in fields:
             _fill_from_same_sample(series, name)
+    _drop_copies(series, field)
     _note_repeats(series)
+    fields = series.fields
     for part in series.parts:
         if part.column_of("time") is not None and (unused := unused_numbers(part.table, part.roles)):
             part.table.warn(f"Not used: {listed(unused)}. If one of these is a stress, say which (--column).")
@@ -92,7 +94,7 @@ def _name_samples(series: Series) -> None:
     fields["ids"] = texts([f"row {k + 1}" for k in range(len(fields["ids"]))])
     series.notes.append(
         "No column names the samples, so each row counts as a specimen of its own, as in a destructive test. "
-        "If specimens were read more than once, head their column `sample`."
+        "If specimens were read more than once, give their column the heading 'sample'."
     )
 
 
@@ -114,6 +116,22 @@ def _fill_from_same_sample(series: Series, name: str) -> None:
             )
         (values[row],) = choices
     series.fields[name] = values
+
+
+def _drop_copies(series: Series, field: str) -> None:
+    """Rows pasted twice would pass for a noiseless instrument. True repeats differ somewhere, and all stay."""
+    fields = series.fields
+    names = [name for name in ("ids", "time", *_STRESSES, "rig", "printed", "condition") if name in fields]
+    first: dict[tuple[object, ...], int] = {}
+    readings = zip(*(fields[name].tolist() for name in names), strict=True)
+    origin = np.array([first.setdefault(reading, row) for row, reading in enumerate(readings)])
+    copies = origin != np.arange(len(origin))
+    if copies.any() and np.array_equal(fields[field][origin], fields[field], equal_nan=True):
+        place = series.place(int(np.argmax(copies)))
+        series.notes.append(
+            f"Left out {counted(copies.sum(), 'row')} copied from above, the first in {place}."
+        )
+        series.keep(~copies)
 
 
 def _note_repeats(series: Series) -> None:

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fadelab.errors import InputError
+from fadelab.files import headings
 from fadelab.files.dates import read_moments, stamp
 from fadelab.files.name_times import dates_in, times_in
 from fadelab.files.read_options import AmbiguousError, Paths, ReadOptions
 from fadelab.files.readings import Readings, interpret, texts
 from fadelab.files.roles import assign_roles, family, is_reading
 from fadelab.files.table import Table, read_each
-from fadelab.files.text import listed
+from fadelab.files.text import counted, listed
 from fadelab.model.arrays import Array
 from fadelab.model.units import HOURS, TimeUnit
 from fadelab.progress import Progress
@@ -82,7 +83,9 @@ class Series:
             raise InputError(f"{self.parts[0].table.where} has no readings under its headings; fill them in")
         if len(blank):
             first = self.place(blank[0]).rpartition(", ")[2]
-            self.notes.append(f"{len(blank):,} row(s) without a reading were left out, the first on {first}.")
+            self.notes.append(
+                f"Left out {counted(len(blank), 'row')} without a reading, the first on {first}."
+            )
             self.keep(np.delete(np.arange(len(self.fields[name])), blank))
 
     def words(self, name: str) -> tuple[str, ...] | None:
@@ -134,6 +137,9 @@ def series_of(tables: list[Table], progress: Progress, for_run: bool) -> Series:
 
 
 def no_readings(table: Table) -> InputError:
+    empty = [heading for k, heading in enumerate(table.headings) if table.kind(k) == "empty"]
+    if waiting := [h for h in empty if headings.state(h) or headings.colour_role(h) or headings.band(h)]:
+        return InputError(f"{table.where} has no readings yet under {listed(waiting)}; fill them in")
     return InputError(
         f"{table.where} has no spectra, Lab or densities that FadeLab recognises. Its columns are "
         f"{listed([table.label(k) for k in range(len(table.headings))])}. Head them like nm400, L* or density, "

@@ -10,6 +10,7 @@ from fadelab.files import headings
 from fadelab.files.quantities import refuse_rows
 from fadelab.files.read_options import AmbiguousError
 from fadelab.files.table import Table
+from fadelab.files.text import counted
 from fadelab.model.arrays import Array
 
 VISIBLE_NM = (400.0, 700.0)
@@ -117,7 +118,7 @@ def as_reflectance(table: Table, spectra: Spectra) -> Spectra:
             "(--scale percent or fraction)."
         )
     if negative := int(np.sum(values < 0)):
-        table.warn(f"{negative:,} reflectance(s) below 0, which is noise, were set to 0.")
+        table.warn(f"Set {counted(negative, 'negative reflectance')} to 0, as noise.")
     return Spectra(spectra.wavelengths_nm, np.maximum(values, 0), spectra.rows, spectra.columns, divisor)
 
 

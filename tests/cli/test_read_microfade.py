@@ -85,3 +85,8 @@ def test_microfade_real_runs(cli, data):
     assert books[0]["blue_wool"] < books[1]["blue_wool"] < books[2]["blue_wool"]
     mean = cli("read", next(folder.glob("*dayflower*")), "--json").json
     assert (mean["delta_e"][1], mean["reflectance"][1][0], mean["ids"][1]) == (0.1165, 0.44465, "0.1")
+
+
+def test_a_dose_counter_that_was_not_reset(cli, tmp_path):
+    text = "dose_mlxh,dE00\n" + "".join(f"{5 + k / 10},{0.3 * k}\n" for k in range(11))
+    assert cli("microfade", saved(tmp_path, text), "--json").json["dose_to_jnd_mlxh"] == pytest.approx(0.5)

@@ -114,3 +114,18 @@ def test_real_run_tables(data):
         206,
         {"C", "M", "Y", "CMY", "W"},
     )
+
+
+def test_rows_pasted_twice_count_once_but_true_repeats_stay(tmp_path):
+    rows = "a,0,0.9\na,1,0.8\n"
+    pasted = read_run(saved(tmp_path, f"sample,time_h,M\n{rows}{rows}"))
+    assert (pasted.time.tolist(), "Left out 2 rows" in pasted.warnings[0]) == ([0, 1], True)
+    assert len(read_run(saved(tmp_path, f"sample,time_h,M\n{rows}a,0,0.9\na,1,0.81\n"))) == 4
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"), [(("1.6", "1.3"), "like densities"), (("", ""), "no readings yet")]
+)
+def test_a_plans_table_filled_in_wrongly(cli, tmp_path, cells, words):
+    path = saved(tmp_path, "sample,time_h,printed,M\na,0,M,{}\na,1,M,{}\n".format(*cells))
+    assert words in cli("read", path).err
