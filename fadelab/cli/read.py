@@ -1,6 +1,7 @@
 """`fadelab read`: what FadeLab understands of a file."""
 
 import argparse
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from fadelab.cli.outcome import Outcome
 from fadelab.cli.read_options import add_reading, chosen_reading
 from fadelab.errors import InputError
+from fadelab.files.endpoints import load_endpoints
 from fadelab.files.field_grid import describe_grid, is_grid, read_grid
 from fadelab.files.kinds import plain_kind, table_kind
 from fadelab.files.logger import Room, read_logger_tables, rooms_of
@@ -23,6 +25,7 @@ from fadelab.files.scenario import load_scenario
 from fadelab.files.series import Series, read_series
 from fadelab.files.table import Table, read_tables
 from fadelab.files.text import listed
+from fadelab.files.toml import toml_kind
 from fadelab.model.climate_log import QUANTITIES, ClimateLog
 from fadelab.model.measurements import Measurements
 from fadelab.model.run import Run
@@ -32,7 +35,7 @@ from fadelab.tasks import describe
 from fadelab.tasks.describe import Facts
 
 _TEST_FIELDS = ("time", "time_unit", "temp_c", "rh_pct", "light_klux", "rig", "printed")
-_TABLE_KINDS = ("measurements", "run", "logger", "microfading")
+_TABLE_KINDS = ("measurements", "run", "logger", "microfading", "prints")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,15 +46,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     paths, options = path_list(args.files), chosen_reading(args)
-    if kind := plain_kind(paths[0]):
+    kind: str | None = plain_kind(paths[0])
+    if kind:
         _only_one(paths, kind)
-        return {"image": _image, "profile": _profile, "scenario": _scenario}[kind](paths[0])
+        readers = {"profile": _profile, "scenario": _scenario, "endpoints": _endpoints}
+        return (_image if kind == "image" else readers[toml_kind(paths[0])])(paths[0])
     if paths[0].suffix.lower() == ".npz":
         return _grid(paths, options)
-    tables = read_tables(paths[0], options)
-    if not args.kind and any(map(is_grid, tables)):
+    if args.kind == "prints":
+        return _prints(paths, options)
+    try:
+        tables = read_tables(paths[0], options)
+        kind, table = (args.kind, tables[0]) if args.kind else _kind(tables)
+    except InputError:
+        with suppress(InputError):
+            if not args.kind:
+                return _prints(paths, options)
+        raise
+    if kind == "grid":
         return _grid(paths, options)
-    kind, table = (args.kind, tables[0]) if args.kind else table_kind(tables)
     if kind == "logger":
         return _logger(read_logger_tables(paths, options))
     if kind == "microfading":
@@ -61,6 +74,10 @@ def run(args: argparse.Namespace) -> Outcome:
     return (
         _run(run_from(series), series) if kind == "run" else _measurements(measurements_from(series), series)
     )
+
+
+def _kind(tables: list[Table]) -> tuple[str, Table]:
+    return ("grid", tables[0]) if any(map(is_grid, tables)) else table_kind(tables)
 
 
 def _only_one(paths: list[Path], kind: str) -> None:
@@ -203,3 +220,23 @@ def _scenario(path: Path) -> Outcome:
     conditions = load_scenario(path)
     values = asdict(conditions) if isinstance(conditions, Scenario) else {"name": conditions.name}
     return Outcome({"kind": "scenario", **values}, f"Scenario {conditions.describe()}")
+
+
+def _endpoints(path: Path) -> Outcome:
+    endpoints = load_endpoints(path)
+    return Outcome({"kind": "endpoints", **asdict(endpoints)}, f"Endpoints {endpoints.describe()}")
+
+
+def _prints(paths: list[Path], options: ReadOptions) -> Outcome:
+    from fadelab.files.print_list import read_print_list  # the image libraries are slow to load
+
+    prints = [entry for path in paths for entry in read_print_list(path, options)]
+    rows = [
+        {"name": entry.name, "file": entry.path, "profile": entry.profile or None, "width_mm": entry.width_mm}
+        for entry in prints
+    ]
+    facts = [
+        ("Prints", f"{len(prints):,}: {listed([entry.name for entry in prints])}"),
+        ("Print types", listed(sorted({entry.profile or "the survey's own" for entry in prints}))),
+    ]
+    return Outcome({"kind": "prints", "prints": rows}, _summary("List of prints", facts))

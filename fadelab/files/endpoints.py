@@ -25,7 +25,7 @@ def load_endpoints(source: str | Path) -> Endpoints:
             return named[str(source).casefold()]
         names = ", ".join([*ENDPOINTS, *(kept.name for kept in saved_endpoints())])
         raise InputError(f"{source} is neither an endpoints file nor a named set ({names})")
-    table = read_versioned(path, ENDPOINTS_FORMAT)
+    table = read_versioned(path, "endpoints", ENDPOINTS_FORMAT)
     name, count_past = str(table.pop("name", path.stem)), table.pop("count_past", True)
     try:
         if not isinstance(count_past, bool):

@@ -13,14 +13,13 @@ from fadelab.files.read_options import AUTOMATIC, ReadOptions
 from fadelab.files.roles import assign_roles, family, is_reading
 from fadelab.files.table import Table, read_tables
 from fadelab.files.text import listed
-from fadelab.files.toml import read_toml
+from fadelab.files.toml import toml_kind
 
 FileKind = Literal["measurements", "run", "logger", "microfading", "profile", "scenario", "image"]
 
 _IMAGE_START = re.compile(
     rb"\xff\xd8\xff|\x89PNG|II[*+]\x00|MM\x00[*+]|GIF8[79]a|RIFF....WEBP|BM....\x00{4}", re.DOTALL
 )
-_PROFILE_KEYS = {"fading", "diffusion", "time_unit", "print_model", "clock"}
 
 
 def identify(path: Path, options: ReadOptions = AUTOMATIC) -> FileKind:
@@ -41,7 +40,7 @@ def plain_kind(path: Path) -> FileKind | None:
     if _IMAGE_START.match(start):
         return "image"
     if path.suffix.lower() == ".toml":
-        return "profile" if _PROFILE_KEYS & set(read_toml(path)) else "scenario"
+        return "profile" if toml_kind(path) == "profile" else "scenario"
     return None
 
 
@@ -83,6 +82,8 @@ def _kind(table: Table) -> FileKind | None:
         return "run" if is_timed and "spectrum" not in roles else "measurements"
     if any(role.startswith("nominal") for role in roles):
         return "measurements"
+    if {"sample", "time"} <= families:  # perhaps a plan's table, not yet filled in
+        return "run"
     if any(map(is_reading, roles)) or (has_values and (is_timed or {"date", "sample"} <= families)):
         return "run"
     return "logger" if "date" in roles else None

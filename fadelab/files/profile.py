@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from fadelab.errors import InputError
 from fadelab.files.atomic import write_bytes
-from fadelab.files.toml import read_toml
+from fadelab.files.toml import read_kind, read_toml
 from fadelab.model.profile import PROFILE_FORMAT, Profile
 from fadelab.model.record import explain
 from fadelab.paths import RESOURCES
@@ -37,7 +37,7 @@ def load_profile(source: str | Path) -> Profile:
         if str(source).lower() in names:
             return _builtin(str(source).lower())
         raise InputError(f"{source} is neither a profile file nor a built-in profile ({', '.join(names)})")
-    return profile_from_table(read_toml(path), str(path))
+    return profile_from_table(read_kind(path, "profile"), str(path))
 
 
 def profile_from_table(table: dict[str, Any], where: str) -> Profile:
@@ -80,4 +80,4 @@ def _fold_numbers(text: str) -> str:
 
 
 def save_profile(profile: Profile, path: Path, inputs: Iterable[Path | str | None] = ()) -> None:
-    write_bytes(path, profile_text(profile).encode(), inputs)
+    write_bytes(path, profile_text(profile).encode(errors="replace"), inputs)

@@ -10,7 +10,7 @@ import tomli_w
 from fadelab.errors import InputError
 from fadelab.files.atomic import read_bytes, write_bytes
 from fadelab.files.read_options import AUTOMATIC, ReadOptions
-from fadelab.files.toml import read_toml
+from fadelab.files.toml import read_kind
 from fadelab.model.scenario import LIMITS, MUSEUM, SCENARIOS, Conditions, Lamp, Scenario, Stage, When
 from fadelab.model.schedule import length_words, schedule
 from fadelab.model.units import parse_time
@@ -36,7 +36,7 @@ def load_scenario(
             )
         found: Conditions = SCENARIOS[str(source).lower()]
     elif is_scenario_file(path):
-        table = read_versioned(path, SCENARIO_FORMAT)
+        table = read_versioned(path, "scenario", SCENARIO_FORMAT)
         try:
             found = _conditions(table, path)
         except InputError as error:
@@ -72,8 +72,8 @@ def _from_logger(path: Path, given: dict[str, float], options: ReadOptions) -> C
     return log_exposure(log, _changed(MUSEUM, "", given), replaced=given)
 
 
-def read_versioned(path: Path, version: int) -> dict[str, Any]:
-    table = read_toml(path)
+def read_versioned(path: Path, kind: str, version: int) -> dict[str, Any]:
+    table = read_kind(path, kind)
     if (found := table.pop("format", version)) != version:
         raise InputError(f"{path} has format {found!r}; this FadeLab reads format {version}")
     return table
