@@ -28,7 +28,7 @@ def draw_window_later(screenshot: Path | None) -> str:
 
 def _is_file_name(argument: str) -> bool:
     """A bare word that names no file is taken for a mistyped command."""
-    return not argument.startswith("-") and (Path(argument).exists() or bool(Path(argument).suffix))
+    return argument[:1] not in ("", "-") and (Path(argument).exists() or bool(Path(argument).suffix))
 
 
 if __name__ == "__main__":

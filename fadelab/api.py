@@ -1,6 +1,6 @@
 """The public Python API. These names keep working in every later release; all other modules may change."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -52,7 +52,10 @@ class Coverages:
 def run(command: str, *arguments: object) -> dict[str, Any]:
     """Runs any command in this process, and returns what it would print with `--json`."""
     args = parse([command, *map(str, arguments)], draw_window_later)
-    return args.run(args).as_json()
+    try:
+        return args.run(args).as_json()
+    except OSError as error:
+        raise InputError(str(error)) from error
 
 
 def load_profile(source: _Name) -> Profile:
@@ -67,10 +70,11 @@ def save_profile(profile: Profile, path: _Name) -> None:
 def predict(
     profile: Profile | _Name,
     inks: Mapping[str, float],
-    times: Sequence[float | str],
+    times: Iterable[float | str] | float | str,
     scenario: Scenario | _Name | None = None,
 ) -> Coverages:
-    """One even colour, such as `{"C": 0.5, "M": 1}`, at each of the times."""
+    """One even colour, such as `{"C": 0.5, "M": 1}`, at each of the times, or at one."""
+    times = [times] if isinstance(times, str) or not isinstance(times, Iterable) else times
     profile, conditions = _loaded(profile, scenario)
     moments = [parse_time(str(time), profile.time_unit) for time in times]
     states = predict_states(Hazards(profile, conditions or MUSEUM), demichel(ink_vector(inks)), moments)

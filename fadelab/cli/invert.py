@@ -91,9 +91,7 @@ def run(args: argparse.Namespace) -> Outcome:
     lines.append(text_table(shown.headings, cells))
     if len(shown) > _MOST_LINES:
         lines.append(f"and {len(shown) - _MOST_LINES:,} more; -o or --json gives them all")
-    patches = [
-        _patch(measurements, coverages.inversion, row) for row in range(len(shown) if args.json else 0)
-    ]
+    patches = [_patch(measurements, coverages.inversion, row) for row in range(len(shown))]
     data = {
         "mode": coverages.mode,
         "basis": basis.kind,

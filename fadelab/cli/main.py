@@ -9,10 +9,12 @@ import importlib
 import io
 import json
 import os
+import re
 import sys
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from fadelab import __version__
 from fadelab.errors import FadeLabError, InputError
@@ -40,6 +42,10 @@ COMMANDS = {
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -10:40 is a value, not an option
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. `{self.prog} --help` lists the choices.")
 
@@ -62,7 +68,17 @@ def parse(arguments: Sequence[str], draw_window: Callable[[Path | None], str]) -
             module.add_arguments(command)
             command.add_argument("--json", action="store_true", help="print one JSON object")
             command.set_defaults(run=module.run, draw_window=draw_window)
+    _refuse_empty(arguments)
     return parser.parse_args(arguments)
+
+
+def _refuse_empty(arguments: Sequence[str]) -> None:
+    """A script's unset variable must not pass for an option's default."""
+    for before, argument in pairwise(["fadelab", *arguments]):
+        if not argument.strip() or re.fullmatch(r"--[\w-]+=", argument):
+            raise InputError(
+                f"the value after {argument.strip() or before} is empty; give one, or leave it out"
+            )
 
 
 def run_command(arguments: Sequence[str], draw_window: Callable[[Path | None], str]) -> int:

@@ -1,6 +1,7 @@
 """Options that several subcommands share."""
 
 import argparse
+import re
 
 from fadelab.cli.read_options import add_reading, chosen_reading
 from fadelab.errors import InputError
@@ -67,4 +68,6 @@ def parse_inks(text: str) -> Array:
 
 def parse_times(text: str, unit: str) -> list[float]:
     """`10,50` or `1year,10year`, in `unit`."""
+    if re.search(r"\d,0\d\d(?![\d.])", text) and not re.match(r"\s*0\d", text):
+        raise InputError(f"in {text!r} a comma parts two times; write thousands without one, like 10000")
     return [parse_time(item, unit) for item in text.split(",")]

@@ -19,6 +19,10 @@ def check_output(path: Path, inputs: Iterable[Path | str | None] = ()) -> None:
         with suppress(OSError, ValueError):
             if source and path.samefile(source):
                 raise InputError(f"{path} is an input, and would be overwritten; choose another name")
+    if not os.access(path.resolve().parent, os.W_OK):
+        raise InputError(f"cannot write {path}: the folder {path.parent} is read-only; choose another")
+    if path.is_file() and not path.stat().st_mode & 0o222:
+        raise InputError(f"{path} is read-only, and was not replaced; choose another name")
 
 
 @contextmanager

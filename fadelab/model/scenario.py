@@ -217,8 +217,16 @@ class Scenario:
         hours, light_klux = np.array([spell for spell in spells if spell[0] > 0]).T
         climate = np.full(len(hours), float(self.temp_c)), np.full(len(hours), float(self.rh_pct))
         period = np.zeros(len(hours), np.int64)
+        dry = f"The humidity is {self.rh_pct:g} %, which is bone dry. Is {100 * self.rh_pct:g} % meant?"
         return Exposure(
-            self.name, hours, light_klux, *climate, period, lamp=self.lamp, description=self.summary()
+            self.name,
+            hours,
+            light_klux,
+            *climate,
+            period,
+            lamp=self.lamp,
+            description=self.summary(),
+            assumptions=(dry,) if self.rh_pct < 1 else (),
         )
 
     def describe(self) -> str:

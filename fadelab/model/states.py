@@ -54,6 +54,8 @@ def ink_vector(inks: Mapping[str, float]) -> Array:
     for ink, coverage in inks.items():
         if ink.upper() not in INKS:
             raise InputError(f"unknown ink {ink!r}; the inks are C, M, Y and K")
+        if ink != ink.upper() and ink.upper() in inks:
+            raise InputError(f"the ink {ink.upper()} is given twice; keep one")
         if not 0 <= coverage <= 1:
             raise InputError(f"the coverage of {ink} is {coverage:g}; give a share from 0 to 1")
         vector[INKS.index(ink.upper())] = coverage

@@ -1,0 +1,64 @@
+"""The slips of people who script FadeLab."""
+
+import os
+
+import numpy as np
+import pytest
+
+from fadelab import api
+from tests.files.writing import saved, spectra_text
+
+PREDICT = ("predict", "--profile", "offset", "--inks", "M=1", "--times")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ((1, "--scenario", ""), "after --scenario is empty"),
+        ((1, "--scenario="), "after --scenario= is empty"),
+        (("10,000",), "write thousands without"),
+        (("-1,2",), "the time -1 is out of range"),
+    ],
+)
+def test_slips_are_refused(cli, arguments, words):
+    done = cli(*PREDICT, *arguments)
+    assert (done.code, words in done.err) == (2, True)
+
+
+def test_a_humidity_given_as_a_fraction_is_questioned(cli):
+    assert "Is 45 % meant?" in cli(*PREDICT, "0,10,100,0.5", "--rh", 0.45).out
+
+
+def test_a_file_of_the_wrong_kind_is_named(cli, tmp_path):
+    limits = saved(tmp_path, "format = 1\ndelta_e = 3\n", "limits.toml")
+    assert "holds endpoints; choose a file with a scenario" in cli(*PREDICT, 1, "--scenario", limits).err
+    read = cli("read", limits, "--json").json
+    assert (read["kind"], read["delta_e"], read["loss_pct"]) == ("endpoints", 3, None)
+
+
+def test_read_shows_a_list_of_prints(cli, tmp_path):
+    read = cli("read", saved(tmp_path, "file,width_in\na.png,10\n"), "--json").json
+    assert (read["kind"], read["prints"][0]["width_mm"]) == ("prints", 254)
+
+
+def test_what_is_read_only_stops_the_command_before_it_writes(cli, tmp_path, monkeypatch):
+    kept = saved(tmp_path, "kept", "curves.csv")
+    kept.chmod(0o444)
+    life = ("life", "--profile", "offset", "--inks", "M=1", "--table", tmp_path / "lives.csv")
+    assert "curves.csv is read-only" in cli(*life, "--curves", kept).err
+    monkeypatch.setattr(os, "access", lambda *_: False)  # root may write anywhere
+    assert f"the folder {tmp_path} is read-only" in cli(*life).err
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["kept"]
+
+
+def test_the_api_returns_all_that_json_prints(cli, tmp_path):
+    command = ("invert", saved(tmp_path, spectra_text("a", "b")), "--profile", "offset")
+    found = api.run(*command)
+    assert [patch["id"] for patch in found["patches"]] == ["a", "b"]
+    assert found == cli(*command, "--json").json
+
+
+@pytest.mark.parametrize("times", [10, "10", "70day", [10], np.array([10.0])])
+def test_the_api_takes_one_time_or_many(times):
+    profile = api.Profile(time_unit="week", fading=[{"state": "*", "ink": "M", "theta": 0.02}])
+    assert api.predict(profile, {"m": 1}, times).inks["M"] == pytest.approx([np.exp(-0.2)])
