@@ -1,22 +1,24 @@
 """A workspace whose pages are tabs."""
 
-from collections.abc import Mapping
-from importlib import import_module
+from collections.abc import Callable, Mapping
 
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
 from fadelab.gui.workspace import Context, Workspace
 
+Pages = Mapping[str, tuple[str, Callable[[Context], Workspace]]]
+"""By name: the title and the class."""
+
 
 class TabbedWorkspace(Workspace):
-    """The page `print_model` is the class `PrintModelPage` in `package.print_model_page`, built when first shown."""
+    """A page is built when first shown. It is imported with its workspace, which happens off the GUI thread."""
 
-    def __init__(self, context: Context, package: str, titles: Mapping[str, str]) -> None:
+    def __init__(self, context: Context, pages: Pages) -> None:
         super().__init__(context)
         self.pages: dict[str, Workspace] = {}
         self.tabs = QTabWidget(documentMode=True)
-        self._package, self._holders = package, {}
-        for name, title in titles.items():
+        self._kinds, self._holders = pages, {}
+        for name, (title, _) in pages.items():
             holder = QWidget()
             self._holders[name] = QVBoxLayout(holder)
             self._holders[name].setContentsMargins(0, 0, 0, 0)
@@ -32,8 +34,7 @@ class TabbedWorkspace(Workspace):
 
     def show_page(self, name: str) -> Workspace:
         if name not in self.pages:
-            module = import_module(f"{self._package}.{name}_page")
-            self.pages[name] = getattr(module, f"{name.title().replace('_', '')}Page")(self.context)
+            self.pages[name] = self._kinds[name][1](self.context)
             self._holders[name].addWidget(self.pages[name])
         self.tabs.setCurrentIndex(list(self._holders).index(name))
         self.file_filter = self.pages[name].file_filter

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import cast
 
 from fadelab.files.image import IMAGE_SUFFIXES
+from fadelab.gui.fit.images_page import ImagesPage
 from fadelab.gui.fit.run_page import RunPage
 from fadelab.gui.tabbed import TabbedWorkspace
 from fadelab.gui.workspace import Context
@@ -12,7 +13,7 @@ from fadelab.gui.workspace import Context
 
 class FitWorkspace(TabbedWorkspace):
     def __init__(self, context: Context) -> None:
-        super().__init__(context, "fadelab.gui.fit", {"run": "Test run", "images": "Images"})
+        super().__init__(context, {"run": ("Test run", RunPage), "images": ("Images", ImagesPage)})
         self.runs = cast(RunPage, self.pages["run"])
 
     def open_files(self, paths: Sequence[Path]) -> None:

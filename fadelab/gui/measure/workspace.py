@@ -5,19 +5,25 @@ from pathlib import Path
 
 from fadelab.files.image import IMAGE_SUFFIXES
 from fadelab.files.kinds import identify
-
-# Pages load late, but a project that opens needs the records that their keys register.
-from fadelab.gui.measure import keys, microfading_keys, photos_keys  # noqa: F401
-from fadelab.gui.tabbed import TabbedWorkspace
+from fadelab.gui.measure.microfading_page import MicrofadingPage
+from fadelab.gui.measure.patches_page import PatchesPage
+from fadelab.gui.measure.photos_page import PhotosPage
+from fadelab.gui.measure.print_model_page import PrintModelPage
+from fadelab.gui.tabbed import Pages, TabbedWorkspace
 from fadelab.gui.workspace import Context
 
-PAGES = {"patches": "Patches", "print_model": "Print model", "photos": "Photos", "microfading": "Microfading"}
+PAGES: Pages = {
+    "patches": ("Patches", PatchesPage),
+    "print_model": ("Print model", PrintModelPage),
+    "photos": ("Photos", PhotosPage),
+    "microfading": ("Microfading", MicrofadingPage),
+}
 _TABLE_PAGES = ("patches", "print_model")
 
 
 class MeasureWorkspace(TabbedWorkspace):
     def __init__(self, context: Context) -> None:
-        super().__init__(context, "fadelab.gui.measure", PAGES)
+        super().__init__(context, PAGES)
 
     def open_files(self, paths: Sequence[Path]) -> None:
         """A file that is not recognised goes to the page in view, which can say why or ask about its columns."""

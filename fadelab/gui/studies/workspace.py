@@ -6,15 +6,22 @@ from pathlib import Path
 from fadelab.files.field_grid import is_grid
 from fadelab.files.image import IMAGE_SUFFIXES
 from fadelab.files.table import read_table
-from fadelab.gui.tabbed import TabbedWorkspace
+from fadelab.gui.studies.blocks_page import BlocksPage
+from fadelab.gui.studies.field_page import FieldPage
+from fadelab.gui.studies.reciprocity_page import ReciprocityPage
+from fadelab.gui.tabbed import Pages, TabbedWorkspace
 from fadelab.gui.workspace import Context
 
-PAGES = {"blocks": "Chambers and days", "field": "Spreading damage", "reciprocity": "Reciprocity"}
+PAGES: Pages = {
+    "blocks": ("Chambers and days", BlocksPage),
+    "field": ("Spreading damage", FieldPage),
+    "reciprocity": ("Reciprocity", ReciprocityPage),
+}
 
 
 class StudiesWorkspace(TabbedWorkspace):
     def __init__(self, context: Context) -> None:
-        super().__init__(context, "fadelab.gui.studies", PAGES)
+        super().__init__(context, PAGES)
 
     def open_files(self, paths: Sequence[Path]) -> None:
         """Images and grids can only be of spreading damage. Other tables go to the page in view."""
