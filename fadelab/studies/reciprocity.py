@@ -193,10 +193,10 @@ def _mean_curve(specimens: list[Specimen]) -> tuple[Array, Array]:
 
 
 def _loss(losses: list[float], noise: float, interpolated: bool = False) -> Loss:
-    """Replicates cut the noise by the root of their number (Bush, Eq. 5)."""
+    """Replicates cut the noise by the root of their number (Bush, Eq. 5). Noise does not vanish with the loss."""
     mean, count = float(np.mean(losses)), len(losses)
     if count == 1:
-        return Loss(mean, noise * abs(mean), math.inf, 1, interpolated)
+        return Loss(mean, noise * max(abs(mean), LEAST_CHANGE_PCT), math.inf, 1, interpolated)
     spread = max(float(np.std(losses, ddof=1)), _RESOLUTION_PCT)
     return Loss(mean, spread / math.sqrt(count), count - 1, count, interpolated)
 

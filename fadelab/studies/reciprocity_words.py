@@ -18,12 +18,21 @@ def dose_words(dose_klxh: float) -> str:
 
 def headline(result: ReciprocityResult) -> str:
     best = result.best
+    if not best.above_noise:
+        return (
+            f"Too little change for a sure R_f: so far about {best.rf:.2g}, at {dose_words(best.dose_klxh)}"
+        )
     return f"R_f = {best.rf:.3f} (95 %: {best.low:.3g} to {best.high:.3g}) at {dose_words(best.dose_klxh)}"
 
 
 def meaning(result: ReciprocityResult) -> str:
     best, curves = result.best, result.curves
     levels = f"{result.channel.capitalize() if result.channel.islower() else result.channel} at {curves.low_klux:g} klx"
+    if not best.above_noise:
+        return (
+            f"{levels} has lost {best.at_low.mean:.1f} %, against {best.at_high.mean:.1f} % at "
+            f"{curves.high_klux:g} klx for the same dose."
+        )
     if best.low <= 1 <= best.high:
         return f"{levels} cannot be told from {curves.high_klux:g} klx at the same dose."
     side = "more" if best.rf > 1 else "less"

@@ -121,7 +121,7 @@ def passage_sentence(series: FieldSeries, passage: FirstPassage) -> str:
     span = (
         f"{at(early)} to {at(late)} in 90 % of futures"
         if late < math.inf
-        else f"{100 * passage.chance:.0f} % of futures reach it by {at(passage.horizon)}"
+        else f"{100 * passage.chance:.0f} % of futures reach it by {horizon}"
     )
     return f"{limit} is reached at about {at(middle)} {unit} ({span}), most likely {place}."
 

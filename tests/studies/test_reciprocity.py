@@ -154,3 +154,13 @@ def test_the_command_saves_a_correction_that_shortens_the_life(cli, tmp_path):
     ]
     assert left[0] < left[1] - 0.01
     assert "dose law" in cli("reciprocity", EXAMPLE, "--profile", "wang-3.3", "-o", saved).err
+
+
+def test_a_loss_within_the_noise_gets_no_precise_factor(cli, tmp_path):
+    table = tmp_path / "faint.csv"
+    table.write_text(
+        "sample,time_h,light_klux,density\nHI,0,50,1\nHI,300,50,0.85\nLI,0,5,1\nLI,3000,5,0.999\n"
+    )
+    found = cli("reciprocity", table, "--json").json
+    assert found["high"] > 10 * found["rf"]
+    assert cli("reciprocity", table).out.startswith("Too little change")

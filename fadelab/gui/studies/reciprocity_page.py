@@ -79,6 +79,7 @@ class ReciprocityPage(Workspace):
         self.save = button("Save Correction into Profile", self.save_correction, primary=True)
         self.remove = button("Remove", self.remove_correction, "Take the correction out of the profile")
         self.target = label(muted=True)
+        self.export_button = button("Export Table…", lambda: self.table.ask_export())
         self.form = Form(
             "Readings",
             self.name,
@@ -93,10 +94,14 @@ class ReciprocityPage(Workspace):
             self.form,
             Form("Can the slow test stop?", self.advice, self.conditions),
             Form("Correction", self.target, row(self.save, self.remove, None)),
+            self.export_button,
             self.basis,
             width=360,
         )
-        self.losses, self.ratios = Plot("Dose (klx·h)", "Loss (%)"), Plot("Dose (klx·h)", "R_f")
+        self.losses, self.ratios = (
+            Plot("Dose (klx·h)", "Loss (%)"),
+            Plot("Dose (klx·h)", "R_f: loss in dim ÷ loss in bright light"),
+        )
         for plot in (self.losses, self.ratios):
             assert plot.legend is not None
             plot.legend.setOffset((-8, -8))
@@ -153,6 +158,7 @@ class ReciprocityPage(Workspace):
         self.losses.reset()
         self.ratios.reset()
         self.basis.set_basis(result.basis if result else None)
+        self.export_button.setEnabled(result is not None)
         self._show_actions()
         if result is None:
             for text in (self.headline, self.meaning, self.notes, self.advice, self.conditions):
@@ -174,7 +180,8 @@ class ReciprocityPage(Workspace):
         self.conditions.setText(
             "\n".join(f"{'✓' if met else '✗'} {text}" for met, text in words.conditions(result))
         )
-        notes = (result.basis.kind.capitalize(), *result.basis.warnings, *warnings)
+        summary = (self.headline.text(), self.meaning.text(), self.advice.text())
+        notes = (result.basis.kind.capitalize(), *summary, *result.basis.warnings, *warnings)
         self.table.set_rows(*words.point_rows(result), notes, formats=_FORMATS)
         self._draw_losses(result)
         self._draw_ratios(result)
