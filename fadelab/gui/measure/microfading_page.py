@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 EXAMPLES = tuple(RESOURCES / "examples" / f"microfading-{name}.csv" for name in ("spot", "bw1", "bw2", "bw3"))
 _HEADINGS = (
-    *("Run", "On", "Dose to JND (Mlx·h)", "Low", "High", "Blue wool", "Basis"),
+    *("Run", "On", "Noticeable at (Mlx·h)", "Low", "High", "Like wool", "Basis"),
     *("Dose run (Mlx·h)", "Final ΔE00"),
 )
 _FARTHEST_DRAWN = 8.0
@@ -228,8 +228,8 @@ class MicrofadingPage(Workspace):
         self.table.set_rows(
             _HEADINGS,
             [_table_row(each) for each in assessed],
-            [f"One just-noticeable difference (JND) is ΔE00 {self.document[JND]:g}.", *notes],
-            formats={**dict.fromkeys(_HEADINGS, ".3g"), "Blue wool": ".1f", "Final ΔE00": ".2f"},
+            [f"A noticeable change is ΔE00 {self.document[JND]:g}.", *notes],
+            formats={**dict.fromkeys(_HEADINGS, ".3g"), "Like wool": ".1f", "Final ΔE00": ".2f"},
         )
         self._show()
 
@@ -290,11 +290,13 @@ def _sentence(words: str) -> str:
 
 
 def _table_row(each: _Assessed) -> tuple[object, ...]:
+    """A standard gets no grade of its own here: beside an object graded against it, that would be a second scale."""
     run, result = each.run, each.result
+    grade = None if run.blue_wool else result.blue_wool
     return (
         run.name,
         f"blue wool {run.blue_wool}" if run.blue_wool else "object",
-        *(result.dose_mlxh, result.low_mlxh, result.high_mlxh, result.blue_wool, result.basis.kind),
+        *(result.dose_mlxh, result.low_mlxh, result.high_mlxh, grade, result.basis.kind),
         *(float(run.dose_mlxh[-1]), float(run.delta_e[-1])),
     )
 

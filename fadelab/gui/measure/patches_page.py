@@ -38,7 +38,6 @@ from fadelab.model.measurements import Measurements
 from fadelab.model.profile import Profile
 from fadelab.model.run import Run
 from fadelab.model.states import STATES
-from fadelab.optics.builtin_inks import print_model_of
 from fadelab.paths import RESOURCES
 from fadelab.progress import Progress
 from fadelab.tasks.coverages import CoverageOptions, Coverages, coverage_run, find_coverages, is_series
@@ -112,6 +111,9 @@ class PatchesPage(Workspace):
         halves.addWidget(column(self._table_bar(), self.table))
         halves.addWidget(self.plots)
         halves.setSizes([240, 350])
+        self.plots.setToolTip(
+            "A state is the set of inks on a spot: CM is cyan with magenta, and W is bare paper."
+        )
         self.results = row(self._side_panel(), halves)
         self.results.hide()
         self.body.addWidget(self.empty, 1)
@@ -282,9 +284,10 @@ class PatchesPage(Workspace):
         kind = "spectra" if spectra else "Lab readings" if lab else "density readings"
         condition = f", {measurements.condition}" if measurements.condition else ""
         self.about.setText(f"{file_name(measurements)[:80]}\n{len(measurements):,} {kind}{condition}")
-        self.inks_used.set_options(
-            {False: print_model_of(profile).name[:60] or "Of the print type", True: "From these patches"}
+        model_words = (
+            (profile.print_model.name[:60] or "Of the print type") if profile.print_model else "Built-in inks"
         )
+        self.inks_used.set_options({False: model_words, True: "From these patches"})
         self.inks_used.set_value(options.own_inks)
         self.mode.set_value(options.mode)
         self.printed.set_value(options.printed)
