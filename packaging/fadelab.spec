@@ -25,7 +25,12 @@ UNUSED_FILES = re.compile(
 
 analysis = Analysis(
     [str(Path(SPECPATH) / "frozen_main.py")],
-    datas=[*collect_data_files("fadelab"), (str(ASSETS / "THIRD-PARTY-NOTICES.txt"), "fadelab/resources")],
+    datas=[
+        *collect_data_files("fadelab"),
+        *collect_data_files("scipy.stats", includes=["_sobol_direction_numbers.npz"]),
+        *collect_data_files("reportlab", includes=["fonts/Vera.ttf", "fonts/VeraBd.ttf", "fonts/bitstream-vera-license.txt"]),
+        (str(ASSETS / "THIRD-PARTY-NOTICES.txt"), "fadelab/resources"),
+    ],
     hiddenimports=[*collect_submodules("fadelab"), *(f"imagecodecs._{name}" for name in CODECS)],
     excludes=UNUSED_MODULES,
     # numba needs the source of each kernel on disk to keep its compiled form.

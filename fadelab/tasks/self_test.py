@@ -27,6 +27,8 @@ from fadelab.optics.resample import reduced
 from fadelab.progress import Progress, silent
 from fadelab.simulation.kinetics import predict_states
 from fadelab.simulation.sample_print import sample_print
+from fadelab.studies.blocks.parameters import Parameters
+from fadelab.studies.blocks.passage import passage
 from fadelab.tasks.ageing import Ageing
 from fadelab.tasks.sequences import export_video
 from fadelab.tasks.stills import aged_states, export_still
@@ -97,6 +99,12 @@ def _fit(folder: Path) -> str:
     )
 
 
+def _passage(folder: Path) -> str:
+    wiener = Parameters.one(np.array([2.0]), np.array([[0.01]]), 0.0, 0.0)
+    found = passage(wiener, [], [1.0], [0.5, 0.55], np.random.default_rng(0))["any"].chance.value
+    return _agree(found, (0.5, 0.91124), 1e-3)
+
+
 def _documents(folder: Path) -> str:
     pdf = Pdf("Self-test")
     pdf.paragraph("ΔE00, °C and µm")
@@ -113,6 +121,7 @@ _CHECKS: dict[str, Callable[[Path], str]] = {
     "Colour, against the CIE's white and Sharma's ΔE00": _colour,
     "Pictures and video; time zero is the image": _pictures,
     "A fit of a simulated run, through a workbook": _fit,
+    "The chance of passing a limit, against the normal distribution": _passage,
     "A PDF report and a project file": _documents,
 }
 

@@ -52,6 +52,11 @@ as_user fadelab fit /opt/fadelab/_internal/fadelab/resources/examples/chamber-te
 as_user fadelab life --profile fitted.toml --image photo.png --report life.pdf | head -n 8
 head -c 5 "$root/home/tester/life.pdf" | grep -q %PDF
 
+step "Run every example in the manual, which finds what the freezing left out"
+as_user "mkdir examples && cp /opt/fadelab/_internal/fadelab/resources/examples/* examples && cp photo.png examples/print.png"
+grep -h '^\$ fadelab' "$root"/opt/fadelab/_internal/fadelab/docs/*.md | cut -c3- >"$root/tmp/examples.sh"
+as_user "cd examples && bash -ex /tmp/examples.sh" >/dev/null
+
 step "Open the window from another folder; it must compile nothing"
 as_user "cd /tmp && NUMBA_DEBUG_CACHE=1 PYTHONUNBUFFERED=1 fadelab ~/photo.png" >"$root/tmp/second.log" 2>&1 &
 program=$!
