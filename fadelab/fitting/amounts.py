@@ -94,11 +94,22 @@ def from_coverages(run: Run) -> Amounts:
         present = np.where(np.array([bool(state) for state in printed])[:, None], holds(printed), present)
     possible = ~(holds(channels)[None] & ~present[:, None]).any(axis=2)
     never_inked = np.array([np.bincount(sample, np.nan_to_num(column) != 0) == 0 for column in values.T]).T
+    misplaced = (np.nan_to_num(values) > _FAINTEST_INK).any(axis=1) & ~(possible & np.isfinite(values)).any(
+        axis=1
+    )
+    misplaced &= present.any(axis=1)
+    warnings = tuple(
+        f"Readings left out because they stand under an ink that their patch does not hold: {misplaced.sum()}, the "
+        f"first of them {run.sample[k]} at time {run.time[k]:g}. Put each under its own ink."
+        for k in np.flatnonzero(misplaced)[:1]
+    )
     values = np.where(possible & ~never_inked[sample], values, np.nan)
     read = np.isfinite(values)
     _require_separable(run, tuple(np.array(channels)[read.any(axis=0)].tolist()))
     totals = all(len(channel) == 1 for channel in channels) and bool((read.sum(axis=1) > 1).any())
-    return Amounts(channels, values, totals, None if run.sigma is None else run.sigma[:, inked])
+    return Amounts(
+        channels, values, totals, None if run.sigma is None else run.sigma[:, inked], warnings=warnings
+    )
 
 
 def _require_separable(run: Run, channels: tuple[str, ...]) -> None:

@@ -12,11 +12,13 @@ from fadelab.fitting.maximise import Solution
 from fadelab.fitting.result import Estimate, Status
 from fadelab.fitting.selection import rate_error
 from fadelab.fitting.terms import BOUNDS, LEVEL_KEYS, LOG_KEYS
+from fadelab.fitting.wording import in_words, listed
 from fadelab.model.laws import GAS_CONSTANT_KJ
 from fadelab.model.states import INK_NAMES
 
 _UNDETERMINED = 1.0
 """A standard error of this size in ln H, a factor of e, says too little to call the parameter determined."""
+_TRACE = 0.01
 _STRESS_OF_KEY = {
     "light_energy_kj": "temperature",
     "light_exponent": "light level",
@@ -78,7 +80,7 @@ def findings(solution: Solution, spread: Intervals) -> Findings:
 
 def _undetermined(solution: Solution, spread: Intervals) -> set[str]:
     """The parameters whose effect on ln H, across the test, is too uncertain."""
-    layout, weak = solution.layout, set()
+    layout, weak, gone = solution.layout, set(), _gone_unseen(solution)
     for address in layout.laws:
         reach = {"gamma": 1.0}
         if "lambda" in layout.keys:
@@ -101,9 +103,20 @@ def _undetermined(solution: Solution, spread: Intervals) -> set[str]:
         power = layout.index[layout.place[f"{address}.gamma"]]
         if power >= 0 and not BOUNDS["gamma"][0] * 1.001 < solution.x[power] < BOUNDS["gamma"][1] / 1.001:
             weak.add(f"{address}.gamma")
-        if f"{address}.gamma" in weak:
+        if f"{address}.gamma" in weak or address[-1] in gone:
             weak |= {f"{address}.{key}" for key in LEVEL_KEYS}
     return weak
+
+
+def _gone_unseen(solution: Solution) -> set[str]:
+    """The inks that had all gone by their first readings. Noise clipped at 0 would else pass for what is left."""
+    data = solution.layout.data
+    if data.lognormal:
+        return set()
+    mean = solution.model.evaluate(solution.x[None])[2, 0]
+    later = (data.slot >= 0) & (data.time > 0)[:, None]
+    lasting = (later & (mean[data.slot] > _TRACE * data.level[data.sample])).any(axis=0)
+    return set(data.inks) - set("".join(np.array(data.amounts.channels)[lasting]))
 
 
 def _energies(estimates: list[Estimate]) -> list[Estimate]:
@@ -220,11 +233,5 @@ def _not_found(estimates: list[Estimate], laws: tuple[str, ...]) -> list[str]:
     notes = []
     for (status, remedy), group in grouped.items():
         held = f", so {group[0].value:g} is assumed" if status == "assumed" else ""
-        notes.append(f"The test does not determine {listed([e.name for e in group])}{held}; add {remedy}.")
+        notes.append(f"The test does not determine {in_words([e.name for e in group])}{held}; add {remedy}.")
     return notes
-
-
-def listed(names: list[str], word: str = "and") -> str:
-    if len(names) > 6:
-        return f"{', '.join(names[:5])} and {len(names) - 5} more"
-    return f" {word} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

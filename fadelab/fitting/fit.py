@@ -10,7 +10,7 @@ from fadelab.errors import InputError, UnsupportedAnswerError
 from fadelab.fitting.amounts import Amounts, from_coverages, from_densities, from_response, sample_numbers
 from fadelab.fitting.colour import from_colours, without_overlap_error
 from fadelab.fitting.conditions import condition_notes
-from fadelab.fitting.findings import findings, listed
+from fadelab.fitting.findings import findings
 from fadelab.fitting.intervals import Intervals, intervals
 from fadelab.fitting.maximise import Solution
 from fadelab.fitting.observations import Observations, observe
@@ -19,7 +19,7 @@ from fadelab.fitting.paper import fit_paper
 from fadelab.fitting.result import Comparison, FitResult, FittedReadings
 from fadelab.fitting.selection import Selection, Selector
 from fadelab.fitting.to_profile import fading_laws, uncertainty
-from fadelab.fitting.wording import describe
+from fadelab.fitting.wording import describe, listed
 from fadelab.model.arrays import Array
 from fadelab.model.evidence import Provenance, Tested
 from fadelab.model.profile import Profile
@@ -28,6 +28,7 @@ from fadelab.model.states import INK_NAMES, INKS, PAPER
 from fadelab.progress import Progress, part, silent
 
 MOST_ROWS = 100_000
+_LONE_TIME = 3.0
 OVERPRINT_WORDS = {"shared": "shared rates", "rates": "own rates", "laws": "own laws"}
 
 
@@ -61,6 +62,7 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
     warnings = (
         *run.warnings,
         *amounts.warnings,
+        *_lone_time(run, included),
         *_cautions(run, best, spread, readings),
         *_shape_doubt(selection),
         *paper.warnings,
@@ -100,7 +102,7 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
         tuple(sorted((_comparison(tried, tried is best) for tried in selection.tried), key=lambda c: c.aic)),
         selection.catalytic_p,
         readings,
-        (*assumptions, *warnings),
+        tuple(dict.fromkeys((*amounts.warnings, *_lone_time(run, included), *assumptions, *warnings))),
     )
 
 
@@ -209,6 +211,18 @@ def _cautions(run: Run, best: Solution, spread: Intervals, readings: FittedReadi
     ):
         notes.append("With fewer than three reading times the shape of the curve is not checked.")
     return notes
+
+
+def _lone_time(run: Run, included: Array) -> list[str]:
+    """A mistyped late time bends the whole curve towards itself, and so is no outlier."""
+    rows = np.flatnonzero(included)
+    before, last = rows[np.argsort(run.time[rows])[-2:]]
+    if not 0 < _LONE_TIME * run.time[before] < run.time[last] or (run.time == run.time[before]).sum() < 2:
+        return []
+    return [
+        f"Reading {last + 1} ({run.sample[last]}) is at time {run.time[last]:g}, and no other is later than "
+        f"{run.time[before]:g}. The fit leans on it, so check that time."
+    ]
 
 
 def _shape_doubt(selection: Selection) -> list[str]:

@@ -1,6 +1,7 @@
 """A fit in plain words, for the window and the command line."""
 
 import math
+from collections.abc import Sequence
 
 from fadelab.fitting.options import FitOptions
 from fadelab.fitting.result import Estimate, FitResult
@@ -24,7 +25,7 @@ _MEANINGS = {  # {t} is the unit of time
     "energy_kj": ("activation energy of the rate", "kJ/mol"),
     "start": ("reading at time 0", ""),
     "sigma": ("measurement error", ""),
-    "eta": ("volatility", "per √{t}"),
+    "eta": ("volatility, or random wander", "per √{t}"),
     "rig_spread": ("spread of the log of speed between rigs", ""),
     "day_spread": ("spread of offsets between measuring days", ""),
     **{
@@ -49,6 +50,42 @@ def describe(choices: FitOptions) -> str:
     return ", ".join(filter(None, words)) + "."
 
 
+def in_brief(result: FitResult) -> str:
+    """What the model says, without its terms."""
+    powers = [e for e in result.estimates if e.name.endswith(".gamma") and not e.name.startswith("W.")]
+    pace = "Fading keeps a steady pace"
+    if result.choices.law == "ageing":
+        pace = "The pace of fading changes as the paper ages"
+    elif powers and all(e.value > 1 for e in powers):
+        pace = "Fading speeds up with time"
+    elif powers and all(e.value < 1 for e in powers):
+        pace = "Fading slows down with time"
+    elif any(e.value != 1 for e in powers):
+        pace = "Each ink has a curve of its own"
+    reach = {
+        "none": "The rates hold only in this test's conditions",
+        "log-linear": "The rates hold between the conditions tested",
+        "dose": "Away from the conditions tested, the rates are extrapolated",
+    }
+    return f"{pace}. {reach[str(result.choices.stress)]}."
+
+
+def unit_words(key: str, time_unit: str, dose_law: bool) -> str:
+    return "" if key == "lambda" and dose_law else _MEANINGS[key][1].format(t=time_unit)
+
+
+def in_words(names: Sequence[str]) -> str:
+    """Such as `the power of light (C.C.light_exponent and M.M.light_exponent)`."""
+    meanings = dict.fromkeys(f"the {_MEANINGS[name.rpartition('.')[2]][0]}" for name in names)
+    return f"{listed(list(meanings), 'or')} ({listed(names)})"
+
+
+def listed(names: Sequence[str], word: str = "and") -> str:
+    if len(names) > 6:
+        return f"{', '.join(names[:5])} and {len(names) - 5} more"
+    return f" {word} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
 def catalytic_verdict(result: FitResult) -> str:
     """Empty if the run has no overprints, or they were not tested."""
     p = result.catalytic_p
@@ -68,11 +105,10 @@ def parameter_rows(result: FitResult) -> list[tuple[object, ...]]:
 
 def _parameter_row(estimate: Estimate, result: FitResult) -> tuple[object, ...]:
     *address, key = estimate.name.split(".")
-    meaning, unit = _MEANINGS[key]
+    meaning = _MEANINGS[key][0]
+    unit = unit_words(key, result.profile.time_unit, result.choices.stress == "dose")
     if key == "theta" and any(other.name == f"{'.'.join(address)}.gamma" for other in result.estimates):
-        unit = "per {t}^γ"
-    if key == "lambda" and result.choices.stress == "dose":
-        unit = ""
+        unit = f"{unit}^γ"
     if address:
         state, ink = address
         subject = (
@@ -80,7 +116,6 @@ def _parameter_row(estimate: Estimate, result: FitResult) -> tuple[object, ...]:
         )
         meaning = f"{subject}: {meaning}"
     status = f"{estimate.status}; add {estimate.remedy}" if estimate.remedy else estimate.status
-    unit = unit.format(t=result.profile.time_unit)
     return (
         estimate.name,
         meaning[0].upper() + meaning[1:],

@@ -19,6 +19,12 @@ from fadelab.simulation.kinetics import restarts_matter
 
 CHAMBER_ERROR = 0.02
 """An example of how far a run's rate may be from what its set points say."""
+SULTRY_DEW_POINT_C = 40.0
+"""Above this, a plan that was given no ceiling gets a caution."""
+
+
+def ratio_words(ratio: float) -> str:
+    return f"{format_number(ratio, 3 if 0.5 < ratio < 2 else 2)} times the true one"
 
 
 def _numbered(which: Sequence[bool] | Array) -> str:
@@ -76,6 +82,12 @@ def cautions(problem: Problem, runs: Sequence[PlannedRun], covariance: Array, da
             "check it by simulation, or allow longer runs."
         )
     settings = [run.stress for run in runs]
+    dew_points = dew_point_c(*np.transpose(settings)[:2])
+    if options.dew_point_c is None and np.any(sultry := dew_points > SULTRY_DEW_POINT_C):
+        found.append(
+            f"{_numbered(sultry)}: the dew point is up to {dew_points.max():.0f} °C. Dyes may run in such air, and "
+            "that is not fading. Try one sheet first, or set a ceiling on the dew point."
+        )
     if any(repeats := [setting in settings[:k] for k, setting in enumerate(settings)]):
         found.append(
             f"{_numbered(repeats)}: the same setting as an earlier run. A repeat tests the chamber itself; with "
@@ -116,7 +128,7 @@ def _about_dark_fading(ratio: float) -> str:
     if ratio == math.inf:
         effect = " It then gives no life at all for these display conditions."
     elif abs(math.log(ratio)) > 0.02:
-        effect = f" By the planning values, the fitted life will then be {format_number(ratio, 2)} times the true one."
+        effect = f" By the planning values, the fitted life will then be {ratio_words(ratio)}."
     return (
         f"This test does not measure dark fading, so Fit will leave it out.{effect} To measure it, plan 7 or more "
         "free runs, with the light down to 0 klx and more heat or time."

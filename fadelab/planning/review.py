@@ -19,6 +19,7 @@ from fadelab.planning.cautions import (
     cautions,
     chamber_life_error,
     life_ratio_without_dark,
+    ratio_words,
 )
 from fadelab.planning.dark import DARK_KEYS
 from fadelab.planning.display_life import DisplayLife
@@ -32,6 +33,8 @@ from fadelab.simulation.kinetics import transitions
 Z95 = 1.959964
 BUDGET_SCALES = np.array([0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0])
 _CURVE_POINTS = 33
+_CLEAR_VOLATILITY = 0.15
+"""With a larger relative error, fits put η near its bound of 0, and the forecast for η and σ does not hold."""
 
 
 @dataclass(frozen=True)
@@ -86,9 +89,19 @@ class Review:
         """A time in `unit`."""
         return round(convert_time(time, self.plan.request.profile.time_unit, self.unit), 6)
 
+    def stated_error(self, expected: Expected) -> float | str:
+        """The standard error, or words in its place where the forecast does not hold."""
+        hidden = any(e.name == "eta" and e.error > _CLEAR_VOLATILITY * e.value for e in self.expected)
+        return "no forecast" if hidden and expected.name in ("eta", "sigma") else expected.error
+
     def headline(self) -> str:
         runs, request = self.plan.runs, self.plan.request
-        size = f"{len(runs)} runs and {sum(run.samples for run in runs)} samples in {format_time(self.weeks, 'week')}"
+        lasts = (
+            format_time(self.weeks, "week")
+            if round(self.weeks, 6) % 1 == 0
+            else format_time(7 * self.weeks, "day")
+        )
+        size = f"{len(runs)} runs and {sum(run.samples for run in runs)} samples in {lasts}"
         if self.life is None:
             return f"{size}."
         if self.dark_ratio == math.inf:
@@ -96,14 +109,14 @@ class Review:
                 f"{size}. They cannot give the life in {request.display.name}, which depends on dark fading."
             )
         caveat = ""
-        if abs(math.log(self.dark_ratio)) > 0.2:
-            times = format_number(self.dark_ratio, 2)
-            caveat = f" But they miss dark fading, which makes the life found {times} times the true one."
+        if abs(math.log(self.dark_ratio)) > min(0.2, max(0.02, self.life_error)):
+            times = ratio_words(self.dark_ratio)
+            caveat = f" But they miss dark fading, which makes the life found {times}."
         years = convert_time(self.life.time, request.profile.time_unit, "year")
         return (
-            f"{size} should fix the life {precision_words(self.life_error)} (95 %). By the planning values it is "
+            f"{size} should fix the life {precision_words(self.life_error)} (95 %).{caveat} By the "
+            f"{'illustrative ' * (self.basis.kind == 'illustrative')}planning values the life is "
             f"{format_time(years, 'year')} to {request.options.life_loss_pct:g} % loss in {request.display.name}."
-            f"{caveat}"
         )
 
 
@@ -254,7 +267,9 @@ def verdict(review: Review, rehearsal: Rehearsal) -> str:
         if ratio < 1
         else "worse than forecast"
     )
-    text += f" They fixed the life {precision_words(rehearsal.life_error)}, {side}."
+    text += f" Their scatter fixed the life {precision_words(rehearsal.life_error)}, {side}."
     if abs(math.log(rehearsal.life_ratio)) > max(0.05, rehearsal.life_error):
-        text += f" Their middle life was {rehearsal.life_ratio:.2f} times the true one."
+        text += (
+            f" But their middle life was {ratio_words(rehearsal.life_ratio)}, which that margin leaves out."
+        )
     return text

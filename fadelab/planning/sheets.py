@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fadelab.model.states import INKS
+from fadelab.model.states import INKS, PAPER, STATES
 from fadelab.model.target import sample_name
 from fadelab.model.units import UNIT_WORDS, convert_time
 from fadelab.planning.request import Plan
@@ -35,7 +35,10 @@ def sheets(review: Review) -> Iterator[tuple[int, str, tuple[float, ...]]]:
 
 
 def blank_table(review: Review) -> tuple[list[str], list[list[object]]]:
-    """Headings and rows, in the order in which the readings are taken, with a blank for each state's coverage."""
+    """Headings and rows, in the order in which the readings are taken, with a blank for each state's coverage.
+
+    The bare paper has rows too, since spectra, Lab and densities are judged against it.
+    """
     columns = states_reached(review.states)
     headings = ["sample", f"time_{review.unit}", "temp_c", "rh_pct", "light_klux", "printed"]
     readings = sorted(
@@ -51,7 +54,7 @@ def blank_table(review: Review) -> tuple[list[str], list[list[object]]]:
             *[None] * len(columns),
         ]
         for run, time, sheet in readings
-        for state in review.states
+        for state in (STATES[PAPER], *review.states)
     ]
     return [*headings, *columns], rows
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from fadelab.errors import InputError
+from fadelab.fitting.wording import unit_words
 from fadelab.model.arrays import Array
 from fadelab.model.laws import stress_terms
 from fadelab.model.profile import Fading, Profile
@@ -50,6 +51,11 @@ def describe(name: str) -> str:
         return KEY_WORDS[name].capitalize()
     state, ink, key = name.split(".")
     return f"{INK_NAMES[ink]}{'' if state in ('*', ink) else f' in {state}'}: {KEY_WORDS[key]}"
+
+
+def unit_of(name: str, profile: Profile) -> str:
+    dose = any(law.stress_law == "dose" for law in profile.fading)
+    return unit_words(key_of(name), profile.time_unit, dose)
 
 
 def fades(law: Fading | None) -> bool:

@@ -16,7 +16,7 @@ from fadelab.model.units import UNIT_WORDS
 from fadelab.planning.request import CRITERIA, DESIGNS
 from fadelab.planning.review import Review, timetable
 from fadelab.planning.sheets import FILE_NAMES, blank_table, inks_of, run_rows, sheets
-from fadelab.planning.unknowns import describe, law_keys, laws_reached
+from fadelab.planning.unknowns import describe, law_keys, laws_reached, unit_of
 from fadelab.progress import Progress, silent
 from fadelab.tasks.target import write_target
 
@@ -81,12 +81,18 @@ def write_protocol(review: Review, path: Path, inputs: Inputs = ()) -> None:
             pdf.page_break()
         _add_run_sheet(pdf, review, k)
     pdf.heading("Planning values and expected standard errors")
-    rows: list[list[object]] = [[describe(e.name), e.name, e.value, e.error] for e in review.expected]
+    rows: list[list[object]] = [
+        [*_about(review, e.name, e.value), review.stated_error(e)] for e in review.expected
+    ]
     for law in laws_reached(request.profile, review.states):
         names = [f"{law.address}.{key}" for key in law_keys(law) if key in review.held]
-        rows += [[describe(name), name, parameter(request.profile, name), "held"] for name in names]
-    pdf.table(["Parameter", "Name", "Planning value", "Standard error"], rows)
+        rows += [[*_about(review, name, parameter(request.profile, name)), "held"] for name in names]
+    pdf.table(["Parameter", "Name", "Planning value", "Unit", "Standard error"], rows)
     pdf.save(path, inputs)
+
+
+def _about(review: Review, name: str, value: float) -> list[object]:
+    return [describe(name), name, value, unit_of(name, review.plan.request.profile)]
 
 
 def _steps(review: Review) -> list[str]:
@@ -103,13 +109,14 @@ def _steps(review: Review) -> list[str]:
         f"{HEIGHT_MM:g} mm), with colour management off, so that each patch holds only its own inks. Let them dry "
         "for as long as the maker advises, and write each sheet's name in its box.",
         f"Read every sheet just before its run starts. The plan counts on the patches {', '.join(review.states)}; "
-        "read the paper patch too if you measure spectra. Scan the fine patterns too if bleeding matters.",
+        "read the bare paper, W, too unless you enter coverages. Scan the fine patterns too if bleeding matters.",
         "Set the chamber, with the light on round the clock, and let it settle. Check the light and the temperature "
         "where the sheets lie. Keep ozone out: the model does not cover it.",
         f"Read the sheets at the times listed, with one instrument. {after} {ending}",
-        f"Enter each reading in {FILE_NAMES[2]} as coverages from 0 to 1, or put columns of spectra, Lab or density "
-        "in their place. Correct any time or setting that differed from the plan. For photos, Measure finds the "
-        "target's patches by itself.",
+        f"Enter each reading in {FILE_NAMES[2]} as coverages from 0 to 1, each under its own ink. For other "
+        "readings, replace those columns: head them density_C, density_M, density_Y and density_K; or L*, a* and b*; "
+        "or nm400, nm410 and so on. Correct any time or setting that differed from the plan. For photos, "
+        "Measure finds the target's patches by itself.",
         "Open the table in Fit. It may be fitted before it is full.",
     ]
 
@@ -122,7 +129,7 @@ def _add_run_sheet(pdf: Pdf, review: Review, k: int) -> None:
     pdf.heading(f"Run {k + 1}: {run.temp_c:g} °C, {run.rh_pct:g} % RH, {light}")
     listed = ", ".join(names) if len(names) <= 12 else f"{names[0]} to {names[-1]} ({len(names)} sheets)"
     when = f"after {review.shown(start):.4g} {words}" if start else "at once"
-    pdf.paragraph(f"Chamber {chamber + 1}, starting {when}. Sheets: {listed}.")
+    pdf.paragraph(f"Chamber {chamber + 1}, starting {when}. Sheets: {listed}. The figures are forecasts.")
     left = [
         [100 * np.interp(time, times, curve) for curve in review.curves[k].T] for time in (0.0, *run.times)
     ]

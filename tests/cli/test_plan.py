@@ -53,8 +53,8 @@ def test_export_writes_a_protocol_a_target_and_a_table_that_is_never_overwritten
         "Y",
         "MY",
     ]
-    assert len(table) == 20 * 3 * 3
-    assert list(table.texts(0)[:3]) == ["R1-1 M", "R1-1 Y", "R1-1 MY"]
+    assert len(table) == 20 * 3 * 4
+    assert list(table.texts(0)[:4]) == ["R1-1 W", "R1-1 M", "R1-1 Y", "R1-1 MY"]
     again = cli(*command)
     assert again.code == 2
     assert "may hold readings" in again.err

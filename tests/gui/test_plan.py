@@ -124,5 +124,5 @@ def test_planning_values_change_the_plan_but_not_the_print_type(driver, page):
     driver.settle()
     assert parameter(planning_profile(driver.document), "*.M.gamma") == 1.5
     assert parameter(driver.document[PROFILE], "*.M.gamma") == 1.2
-    assert inks.table.cells.rows[0][2:] == (1.5, "known")
+    assert inks.table.cells.rows[0][2:] == (1.5, "", "known")
     assert [box.isEnabled() for box in inks.inks.values()] == [False, True, False, False]

@@ -23,7 +23,7 @@ def fill_in(path, run):
     }
     with path.open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
-    for row in rows:
+    for row in (row for row in rows if row["printed"] != "W"):
         read = readings.pop((row["sample"], round(float(row["time_day"]))))
         row[row["printed"]] = f"{read[run.columns.index(row['printed'])]:.3f}"
     assert not readings

@@ -11,6 +11,7 @@ from fadelab.errors import Cancelled, InputError, UnsupportedAnswerError
 from fadelab.files.profile import load_profile
 from fadelab.fitting.synthetic import Setting, simulate_run
 from fadelab.model.parameters import with_parameters
+from fadelab.model.scenario import SCENARIOS
 from fadelab.planning.latin import maximin_latin_hypercube, phi
 from fadelab.planning.problem import Problem
 from fadelab.planning.rehearsal import rehearse
@@ -216,3 +217,14 @@ def test_the_search_can_be_cancelled():
 
     with pytest.raises(Cancelled):
         find_plan(request(), progress)
+
+
+def test_the_review_claims_no_more_than_simulated_tests_bear_out():
+    """With these defaults, fits give a life 1.12 times the true one, and η scatters 12 times less than forecast."""
+    asked = PlanRequest(load_profile("dye-inkjet"), PlanOptions(criterion="life"), SCENARIOS["home"])
+    review = reviewed(asked)
+    assert "illustrative" in review.headline() and "1.12 times the true one" in review.headline()
+    assert [e.name for e in review.expected if review.stated_error(e) != e.error] == ["eta", "sigma"]
+    assert any("dew point is up to" in warning for warning in review.warnings)
+    noiseless = reviewed(request())
+    assert all(noiseless.stated_error(e) == e.error for e in noiseless.expected)

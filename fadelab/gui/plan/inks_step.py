@@ -24,7 +24,15 @@ from fadelab.gui.workspace import Workspace
 from fadelab.model.parameters import parameter, with_parameters
 from fadelab.model.states import INK_NAMES, INKS
 from fadelab.planning.sheets import inks_of
-from fadelab.planning.unknowns import chosen_states, describe, held_keys, key_of, law_keys, laws_reached
+from fadelab.planning.unknowns import (
+    chosen_states,
+    describe,
+    held_keys,
+    key_of,
+    law_keys,
+    laws_reached,
+    unit_of,
+)
 
 
 class InksStep(Step):
@@ -72,7 +80,10 @@ class InksStep(Step):
         self.value.edited.connect(self._edit_value)
         self.hold.clicked.connect(self._edit_hold)
         editor = row(label("Value", wrap=False), self.value, self.hold, self.restore)
-        advice = hint("Choose a row to change it. That changes this plan only, not the print type.")
+        advice = hint(
+            "Choose a row to change it. That changes this plan only, not the print type. "
+            "Rates are at 23 °C, 50 % RH and 1 klx or dark."
+        )
         self.columns.addWidget(column(self.trouble, self.table, editor, advice), 1)
 
     def check(self) -> None:
@@ -103,9 +114,12 @@ class InksStep(Step):
         self._names = (
             [*(f"{law.address}.{key}" for law in laws for key in law_keys(law)), "eta"] if laws else []
         )
-        rows = [(describe(n), n, parameter(profile, n), "known" * (key_of(n) in held)) for n in self._names]
+        rows = [
+            (describe(n), n, parameter(profile, n), unit_of(n, profile), "known" * (key_of(n) in held))
+            for n in self._names
+        ]
         chosen = max(self.table.currentIndex().row(), 0)
-        self.table.set_rows(["Parameter", "Name", "Value", ""], rows)
+        self.table.set_rows(["Parameter", "Name", "Value", "Unit", ""], rows)
         self.table.selectRow(min(chosen, len(rows) - 1))
         self.value.setEnabled(bool(rows))
         self.hold.setEnabled(bool(rows) and self._name() != "eta")

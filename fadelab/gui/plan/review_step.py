@@ -170,7 +170,7 @@ class ReviewStep(Step):
     def _rehearsed(self, plan: Plan, rehearsal: Rehearsal) -> None:
         if plan is self.document[PLAN]:
             self.document.set(REHEARSAL, rehearsal, "Simulate the plan")
-            self.views.setCurrentWidget(self.views.parameters)
+            self.views.setCurrentWidget(self.views.precision)
 
     def export(self) -> None:
         review = self.review

@@ -14,7 +14,7 @@ from fadelab.gui.widgets.table import Table
 from fadelab.model.units import UNIT_WORDS
 from fadelab.planning.request import Rehearsal
 from fadelab.planning.review import BUDGET_SCALES, Z95, Review, precision_words
-from fadelab.planning.unknowns import describe
+from fadelab.planning.unknowns import describe, unit_of
 
 _MOST_IN_LEGEND = 9
 
@@ -34,13 +34,19 @@ class ReviewViews(QTabWidget):
         self.curves.legend.setOffset((8, -8))
         efficiency = hint(
             "Efficiency is by the goal of this plan: a design at 50 % needs twice the samples to do as well. The "
-            "factorial has the same samples, weeks and limits, its best levels, and even readings."
+            "factorial has the same samples, weeks and limits, its best levels, and even readings. ln det F "
+            "measures the information on all parameters together; more is better."
         )
         self.addTab(column(self.climate, self.light), "Settings")
         self.addTab(column(row(label("Patch", wrap=False), self.patch, None), self.curves), "Curves")
         self.addTab(self.budget, "Budget")
         self.addTab(column(self.rivals, efficiency), "Efficiency")
-        self.addTab(self.parameters, "Parameters")
+        errors = hint(
+            "The standard error is the forecast; Simulate and Fit adds the scatter of simulated tests. There is no "
+            "forecast for volatility, a sheet's own random wander, if the noise would hide it."
+        )
+        self.precision = column(self.parameters, errors)
+        self.addTab(self.precision, "Parameters")
 
     def show_review(self, review: Review | None, rehearsal: Rehearsal | None) -> None:
         self._review = review
@@ -133,9 +139,15 @@ class ReviewViews(QTabWidget):
         self.rivals.set_rows(headings, rows, notes, formats={"Efficiency %": ".0f", "ln det F": ".3f"})
         simulated = rehearsal.errors if rehearsal else (math.nan,) * len(review.expected)
         self.parameters.set_rows(
-            ["Parameter", "Value", "Standard error", "Simulated"],
+            ["Parameter", "Value", "Unit", "Standard error", "Simulated"],
             [
-                (describe(e.name), e.value, e.error, seen)
+                (
+                    describe(e.name),
+                    e.value,
+                    unit_of(e.name, review.plan.request.profile),
+                    review.stated_error(e),
+                    seen,
+                )
                 for e, seen in zip(review.expected, simulated, strict=True)
             ],
             notes,
