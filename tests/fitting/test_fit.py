@@ -14,6 +14,7 @@ from fadelab.fitting.synthetic import RunSimulator, Setting, simulate_run
 from fadelab.model.parameters import parameter
 from fadelab.model.run import Run
 from fadelab.model.states import EDGES
+from fadelab.tasks.fitting import fit_with_checks
 from tests.fitting import cases
 
 CONSTANT = {"*.M": cases.TIME_LAWS["constant"]}
@@ -244,3 +245,25 @@ def test_a_fit_can_be_cancelled():
 
     with pytest.raises(Cancelled):
         fit_run(simulated(CONSTANT), progress=stop)
+
+
+def test_noise_clipped_at_zero_does_not_pass_for_ink():
+    run = simulated({"*.M": {"theta": 20.0}})
+    with pytest.raises(UnsupportedAnswerError, match=r"do not determine M\.M\.theta"):
+        fit_run(replace(run, values=np.abs(run.values)))
+
+
+def test_slips_in_the_table_are_named():
+    run = simulated(CONSTANT)
+    time = run.time.copy()
+    time[12] *= 10
+    assert "Reading 13 " in fit_run(replace(run, time=time)).warnings[0]
+    run = simulated({**CONSTANT, "*.Y": {"theta": 0.03}}, patches={**cases.MAGENTA, "Y": (0, 0, 0.9, 0)})
+    in_one_column = np.column_stack([np.nansum(run.values, axis=1), np.full(len(run), np.nan)])
+    assert "does not hold: 52," in fit_run(replace(run, columns=("M", "Y"), values=in_one_column)).warnings[0]
+
+
+@pytest.mark.parametrize(("spread", "offered"), [(0.0, ()), (0.01, ("day",))])
+def test_day_effects_are_offered_without_a_second_rig(spread, offered):
+    run = replace(simulated(CONSTANT, day_spread=spread), rig=None)
+    assert fit_with_checks(run).offered_effects == offered

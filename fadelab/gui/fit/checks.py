@@ -44,6 +44,7 @@ class ResidualsTab(Workspace):
         self.by_time, self.by_fitted = Plot(), Plot(legend=False)
         self.quantiles = Plot("Normal quantile", "Residual (SD)", legend=False)
         self.histogram = Plot(legend=False)
+        self.by_time.legend_beside(70)
         grid = QGridLayout()
         for k, plot in enumerate((self.by_time, self.by_fitted, self.quantiles, self.histogram)):
             grid.addWidget(plot, k // 2, k % 2)
@@ -96,7 +97,7 @@ class ResidualsTab(Workspace):
         self.quantiles.curve(
             expected[:: len(at) - 1 or 1], expected[:: len(at) - 1 or 1], colour=FOREGROUND, width=1
         )
-        self.quantiles.set_title("Q-Q plot", note)
+        self.quantiles.set_title("Q-Q plot: near the line is good", note)
         errors = readings.scale * (readings.observed - readings.fitted)[counted]
         counts, edges = np.histogram(errors, int(np.clip(np.sqrt(len(errors)), 5, 40)))
         self.histogram.bars((edges[:-1] + edges[1:]) / 2, counts, 0.9 * (edges[1] - edges[0]))

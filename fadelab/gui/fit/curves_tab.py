@@ -90,6 +90,7 @@ class CurvesTab(Workspace):
         self.setting.chosen.connect(lambda _: self._look())
         self.patch.chosen.connect(lambda _: self._look())
         self.plot, self.table = Plot(), Table("readings")
+        self.plot.legend_beside(100)
         self.toggle_button = button(
             "E&xclude or Include", self.toggle_selected, "The selected readings (Delete)"
         )
@@ -170,8 +171,6 @@ class CurvesTab(Workspace):
         plot.reset()
         plot.set_labels(time_label(run), readings.unit)
         plot.set_title(view.settings[view.setting], basis_word(result))
-        if plot.legend is not None:
-            plot.legend.anchor((0, 1), (0, 1), (8, -8))
         scale, values = readings.scale, readings.observed[view.rows]
         colours = [INK_COLOURS.get(channel, "") for channel in readings.channels]
         for curve in view.curves:

@@ -12,6 +12,7 @@ from fadelab.files.profile import load_profile, save_profile
 from fadelab.fitting.image_result import ImageFit, ImageFitOptions, shown
 from fadelab.fitting.wording import PARAMETER_HEADINGS
 from fadelab.gui.document import PROFILES, Key
+from fadelab.gui.fit.estimates_table import EstimatesTable
 from fadelab.gui.fit.images_form import ImageModelForm
 from fadelab.gui.fit.images_keys import BASE, INPUT_KEYS, OPTIONS, RESULT, SERIES
 from fadelab.gui.series_page import ChamberForm, SeriesPage
@@ -22,7 +23,6 @@ from fadelab.gui.widgets.messages import BasisNote
 from fadelab.gui.widgets.picture import Picture
 from fadelab.gui.widgets.plot import Plot
 from fadelab.gui.widgets.saving import save_in_background
-from fadelab.gui.widgets.table import Table
 from fadelab.gui.workspace import Context
 from fadelab.model.arrays import Array
 from fadelab.model.basis import Basis
@@ -86,8 +86,7 @@ class ImagesPage(SeriesPage):
         self.histograms = [Plot("Observed − fitted (of 255)", "Pixels (%)", legend=False) for _ in _CHANNELS]
         self._errors = row(*self.histograms)
         self._errors.setFixedHeight(170)
-        self.table, self.notes = Table("parameters"), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.table.horizontalHeader().setStretchLastSection(True)
+        self.table, self.notes = EstimatesTable(), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.notes.setAccessibleName("Notes on the fit")
         self.tabs = QTabWidget()
         self.tabs.addTab(column(row(self.observed, self.fitted), self._errors), "Observed and fitted")

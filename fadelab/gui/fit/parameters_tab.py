@@ -8,6 +8,7 @@ from fadelab.fitting.options import Constraint
 from fadelab.fitting.result import FitResult
 from fadelab.gui.document import RUN
 from fadelab.gui.fit.curves_tab import basis_word
+from fadelab.gui.fit.estimates_table import EstimatesTable
 from fadelab.gui.fit.keys import FIT_KEYS, RECORD, change_options, current_options, current_record
 from fadelab.gui.widgets.controls import Choice, button, label, parse_number, row
 from fadelab.gui.widgets.table import Table
@@ -30,8 +31,7 @@ def _rule_words(rule: Constraint) -> str:
 class ParametersTab(Workspace):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.table = Table("parameters")
-        self.table.horizontalHeader().setStretchLastSection(True)
+        self.table = EstimatesTable()
         self.table.row_chosen.connect(self._picked)
         self.name, self.first, self.second = QLineEdit(), QLineEdit(), QLineEdit()
         self.name.setPlaceholderText("Parameter, such as M.M.gamma or *.gamma")
@@ -116,7 +116,10 @@ class ModelsTab(Workspace):
         self.table, self.notes = Table("models"), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.notes.setAccessibleName("Notes on the fit")
         self.table.horizontalHeader().setStretchLastSection(True)
-        about = "A lower AIC is better. A richer model is chosen only when it wins clearly."
+        about = (
+            "AIC weighs a model's fit against its number of parameters; lower is better. "
+            "A richer model is chosen only when it wins clearly."
+        )
         self.body.addWidget(label(about, muted=True))
         self.body.addWidget(self.table, 1)
         self.body.addWidget(self.notes, 1)

@@ -10,7 +10,7 @@ from fadelab.files.profile import save_profile
 from fadelab.files.run_table import read_run
 from fadelab.fitting.options import FitOptions
 from fadelab.fitting.result import FitResult
-from fadelab.fitting.wording import catalytic_verdict, describe
+from fadelab.fitting.wording import catalytic_verdict, describe, in_brief
 from fadelab.gui.document import RUN
 from fadelab.gui.fit.checks import ArrheniusTab, ColoursTab, ResidualsTab
 from fadelab.gui.fit.curves_tab import CurvesTab
@@ -34,7 +34,7 @@ from fadelab.gui.widgets.saving import save_in_background
 from fadelab.gui.workspace import Context, Workspace
 from fadelab.model.basis import Basis
 from fadelab.model.run import Run
-from fadelab.model.units import format_time
+from fadelab.model.units import UNIT_WORDS
 from fadelab.paths import RESOURCES
 from fadelab.progress import Progress
 
@@ -45,7 +45,7 @@ EXAMPLES = {
     "Five rigs that disagree": "five-rigs.csv",
 }
 _KINDS = {"coverage": "coverages", "spectra": "spectra", "lab": "Lab values", "density": "densities"}
-_MOST_NOTES = 2
+_MOST_NOTES = 3
 
 
 class RunPage(Workspace):
@@ -72,7 +72,7 @@ class RunPage(Workspace):
         self.offer_button = button(
             "Add the Effects and Refit", self.accept_offer, "Allow for the rigs or days that disagree"
         )
-        self.headline, self.basis = label(bold=True), BasisNote()
+        self.headline, self.chosen, self.basis = label(bold=True), label(muted=True), BasisNote()
         self.curves, self.residuals = CurvesTab(context), ResidualsTab(context)
         self.colours, self.arrhenius = ColoursTab(context), ArrheniusTab(context)
         self.parameters, self.models = ParametersTab(context), ModelsTab(context)
@@ -87,7 +87,9 @@ class RunPage(Workspace):
         ):
             self.tabs.addTab(tab, title)
         run_form = Form("Run", self.about, row(button("Open…", self.ask_open), self._examples_button()))
-        controls = side_panel(run_form, self.form, row(self.fit_button, self.cancel_button), width=290)
+        controls = side_panel(
+            run_form, self.form, row(self.fit_button, self.cancel_button), self.chosen, width=290
+        )
         top = row(self.headline, self.offer_button, self.save_button, self.use_button)
         top.layout().setStretch(0, 1)  # type: ignore[union-attr]
         results = column(top, self.basis, self.tabs)
@@ -205,24 +207,21 @@ class RunPage(Workspace):
         if self._fitting:
             self.headline.setText("Fitting…")
         elif result:
-            self.headline.setText(describe(result.choices))
+            self.headline.setText(in_brief(result))
         elif record:
             self.headline.setText(
                 "Out of date: the model or the readings have changed since this fit. Press Fit."
             )
         else:
             self.headline.setText("Not fitted yet. Look over the readings, then press Fit.")
+        self.chosen.setText(f"Fitted: {describe(result.choices)}" if result else "")
         self.basis.set_basis(_basis(record.result) if record else None)
         for tab in (self.residuals, self.arrhenius, self.models):
             self.tabs.setTabEnabled(self.tabs.indexOf(tab), record is not None)
 
 
 def _about(run: Run, excluded: int) -> str:
-    duration = (
-        format_time(float(run.time.max()), run.time_unit)
-        if run.time_unit
-        else f"{run.time.max():g} (no unit)"
-    )
+    duration = f"{run.time.max():,.6g} {UNIT_WORDS[run.time_unit] if run.time_unit else '(no unit)'}"
     kind = _KINDS.get(run.kind, "readings")
     words = f"{run.name[:80]}{' (simulated)' * run.simulated}\n{len(run):,} {kind} over {duration}"
     return f"{words}; {excluded} excluded" if excluded else words
