@@ -15,6 +15,7 @@ from fadelab.lifetime.interval import check_usable, life_interval
 from fadelab.lifetime.question import LifeQuestion
 from fadelab.model.basis import Basis
 from fadelab.model.hazards import Hazards
+from fadelab.model.laws import Law
 from fadelab.model.parameters import with_parameters
 from fadelab.model.profile import Profile
 from fadelab.model.scenario import MUSEUM, SCENARIOS, Exposure, Scenario
@@ -85,13 +86,13 @@ def exhibition_budget(question: LifeQuestion, terms: BudgetTerms, progress: Prog
         )
     if not display.lux or not display.hours_per_day:
         raise InputError(f"a budget needs a lit gallery, but {display.name!r} is dark; give a light level")
-    if not any(law.light or law.alpha for law in profile.laws):
+    if not any(map(_feels_light, profile.laws)):
         raise UnsupportedAnswerError(
             f"the profile {profile.name!r} does not say how fading depends on light, so it cannot give a budget. "
             "Give the light level of its test, or use a stand-in."
         )
     storage = terms.storage or replace(display, name="The gallery, unlit", lux=0.0, lamp=None)
-    gauge = Gauge(profile, question.colours(0.5), question.endpoints)
+    gauge = Gauge(profile, question.colours(), question.endpoints)
     end = np.array([convert_time(terms.years, "year", profile.time_unit)])
 
     def use(source: Profile, weeks: float, lux: float) -> float:
@@ -131,6 +132,11 @@ def yearly_display(display: Scenario, weeks: float, storage: Scenario) -> Exposu
     )
     light_klux, temp_c, rh_pct = spells
     return Exposure("Budget", hours, light_klux, temp_c, rh_pct, np.zeros(len(hours), int), lamp=display.lamp)
+
+
+def _feels_light(law: Law) -> bool:
+    """Of the log-linear terms, the fourth and the last three hold the light."""
+    return bool(law.light) or any(any((terms[3], *terms[5:])) for terms in (law.alpha, law.beta) if terms)
 
 
 def _largest(excess: Callable[[float], float], most: float) -> float:

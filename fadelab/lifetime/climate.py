@@ -59,7 +59,12 @@ def log_exposure(log: ClimateLog, fill: Scenario = MUSEUM, replaced: Collection[
             f"{everyday_time(logged_h)} of readings from {log.start[:10]}, repeated; {yearly} Mlx·h a year, "
             f"{_span(temp_c)} °C, {_span(rh_pct)} % RH"
         ),
-        assumptions=(*_filled(log, series, fill), *_extent(log, logged_h), *notes, *log.warnings),
+        assumptions=(
+            *_filled(log, series, fill),
+            *_extent(log, logged_h, "lux" in series),
+            *notes,
+            *log.warnings,
+        ),
         sources=(log.source,) if log.source else (),
         simulated=log.simulated,
     )
@@ -97,8 +102,12 @@ def _filled(log: ClimateLog, series: Collection[str], fill: Scenario) -> list[st
     ]
 
 
-def _extent(log: ClimateLog, logged_h: float) -> list[str]:
+def _extent(log: ClimateLog, logged_h: float, light_logged: bool) -> list[str]:
     found = []
+    if light_logged and logged_h < 0.95 * HOURS["day"]:
+        found.append(
+            "The light of part of one day is taken to go on day and night, so the years may be far off."
+        )
     if (missing := 1 - logged_h / log.span_h) > 0.005:
         found.append(f"Gaps make up {100 * missing:.0f} % of the record; they are taken to be like the rest.")
     if logged_h < 0.9 * HOURS["year"]:

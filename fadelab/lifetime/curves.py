@@ -49,7 +49,7 @@ def shown_span(life: Life) -> float:
 def course_of(life: Life, progress: Progress = silent) -> Course:
     question = life.question
     times, hazards = np.linspace(0, shown_span(life), _POINTS), question.timeline().hazards
-    gauge = Gauge(question.profile, question.colours(0.3), question.endpoints)
+    gauge = Gauge(question.profile, question.colours(), question.endpoints)
     used = area_use(gauge, moments(hazards, question.past + times))
     palette = question.palette
     bands = prediction_bands(hazards, palette.mean_states(), question.past + times, progress)

@@ -11,6 +11,7 @@ from fadelab.lifetime.expected import Expected, expected_life
 from fadelab.lifetime.gauge import TRACE_COVERAGE, Gauge, moments
 from fadelab.lifetime.interval import check_usable, life_interval
 from fadelab.lifetime.question import LifeQuestion
+from fadelab.lifetime.stand_in import is_stand_in
 from fadelab.lifetime.timeline import Timeline
 from fadelab.model.basis import Basis, assess
 from fadelab.model.profile import Profile
@@ -197,6 +198,10 @@ def _coverage_warnings(question: LifeQuestion, gauge: Gauge, expected: Expected)
     if endpoints.loss_pct and not set(gauge.criteria) & set(INKS):
         found.append(
             f"No ink covers more than {TRACE_COVERAGE * 100 * bool(question.scan):g} %, so ink loss does not apply."
+        )
+    if question.scan and is_stand_in(profile):
+        found.append(
+            "A picture mixes its inks: dark parts can change at under half the stand-in's dose, pale ones later."
         )
     if question.scan and question.scan.space != "cmyk" and profile.basis == "measured":
         found.append("The picture's inks are estimated from its colours.")

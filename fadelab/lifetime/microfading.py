@@ -27,6 +27,7 @@ _EXPONENTS = np.arange(-0.975, 1.51, 0.05)
 _STRAIGHT = int(np.searchsorted(_EXPONENTS, 1.0))
 _EXPONENT_MARGIN = 0.3
 _RATE_MARGIN = 1.1
+_LEAST_JUMP = 0.4
 _LOG_WOOL = np.log(BLUE_WOOL_MLXH)
 _LOG_STEP = float(np.mean(np.diff(_LOG_WOOL)))
 _MEASURED = Basis("measured")
@@ -101,6 +102,9 @@ def assess_run(
         )
     result = _dose_to(run, jnd)
     notes = [_extrapolation_note(run, result, jnd)] if result.extrapolated else []
+    if jump := _jump_note(run, result):
+        notes.insert(0, jump)
+        result = replace(result, high_mlxh=math.inf)
     grade = _grade_among(run, references, notes) if references else None
     own = grade is not None
     if grade is None and (dose := (result if jnd == JND_DELTA_E else _dose_to(run, JND_DELTA_E)).dose_mlxh):
@@ -233,6 +237,21 @@ def _trends(run: MicrofadingRun) -> tuple[Trend, ...]:
     )
 
 
+def _jump_note(run: MicrofadingRun, result: Sensitivity) -> str:
+    """A lasting step, far larger than the fading on either side of it, before the dose that was found."""
+    steps = np.diff(result.smooth)
+    for k in np.flatnonzero(steps[1:-1] > _LEAST_JUMP) + 1:
+        around = np.r_[steps[max(k - 3, 0) : k], steps[k + 1 : k + 4]]
+        paces = np.diff(run.dose_mlxh)[max(k - 3, 0) : k + 4]
+        gap = run.dose_mlxh[k + 1] - run.dose_mlxh[k] > 2 * np.median(paces)
+        if steps[k] > 5 * around.max() and not gap and run.dose_mlxh[k] <= (result.dose_mlxh or math.inf):
+            return (
+                f"ΔE00 jumps by {steps[k]:.2g} at {format_number(run.dose_mlxh[k + 1])} Mlx·h, as when the probe or "
+                "the object moves. If it did, the dose given is too low: repeat the run."
+            )
+    return ""
+
+
 def _extrapolation_note(run: MicrofadingRun, result: Sensitivity, jnd: float) -> str:
     reached = f"The run ended at ΔE00 {result.smooth[-1]:.2f}, short of {jnd:g}"
     if result.dose_mlxh is None:
@@ -299,7 +318,7 @@ def stand_in_for(run: MicrofadingRun) -> Profile:
     dose = result.dose_mlxh or max(result.low_mlxh, 1e-12)
     # The profile's interval is even about the dose, so an open one takes its width from the low side.
     high = result.high_mlxh if result.high_mlxh < math.inf else dose**2 / max(result.low_mlxh, dose / 100)
-    return from_dose(
+    profile = from_dose(
         dose,
         name=f"Microfading of {run.name}",
         source=f"Microfading run {run.name}",
@@ -308,6 +327,9 @@ def stand_in_for(run: MicrofadingRun) -> Profile:
         interval_mlxh=(result.low_mlxh, high) if 0 < result.low_mlxh < high else None,
         simulated=run.simulated,
     )
+    if jump := _jump_note(run, result):
+        return profile.changed(assumptions=(jump, *profile.assumptions, _RECIPROCITY), uncertainty=None)
+    return profile.changed(assumptions=(*profile.assumptions, _RECIPROCITY))
 
 
 def dose_words(result: Sensitivity) -> tuple[str, str]:

@@ -5,6 +5,8 @@ import math
 from fadelab.lifetime.budget import WEEKS_A_YEAR, Allowance, Budget
 from fadelab.lifetime.estimate import Life
 from fadelab.lifetime.question import LifeQuestion
+from fadelab.lifetime.stand_in import is_stand_in
+from fadelab.model.basis import inks_without_dark
 from fadelab.model.scenario import MUSEUM, Scenario
 from fadelab.model.schedule import everyday_time
 from fadelab.model.states import INKS
@@ -67,7 +69,8 @@ def answer(life: Life) -> str:
         dose = question.dose_mlxh(question.horizon)
         light = f" ({dose_words(dose)} of light)" if dose > 0 else ""
         area = f" {area_words(question)}".rstrip()
-        return f"The endpoint{area} is not within {question.horizon_words}{light} {where}."
+        blind = " Fading in the dark is not counted." if inks_without_dark(question.profile) else ""
+        return f"The endpoint{area} is not within {question.horizon_words}{light} {where}.{blind}"
     what = question.endpoints.words(life.limiting)
     if life.limiting not in ("stain", "blur"):
         what = f"{what} {area_words(question)}".rstrip()
@@ -81,11 +84,13 @@ def answer(life: Life) -> str:
 
 def _where(question: LifeQuestion) -> str:
     if not question.follows_scenario:
-        return "under the profile's own conditions"
+        return "in the conditions of the profile's test, not in a gallery"
     steady = question.conditions or MUSEUM
     if not isinstance(steady, Scenario):
         return f"under “{steady.name}”"
-    return f"{'at' if steady.lux * steady.hours_per_day else 'in the'} {steady.summary()}"
+    if not steady.lux * steady.hours_per_day:
+        return f"in the {steady.summary()}"
+    return f"at {steady.summary()}{f', lit by {steady.lamp.name}' if steady.lamp else ''}"
 
 
 def labelled_answer(life: Life) -> str:
@@ -93,15 +98,27 @@ def labelled_answer(life: Life) -> str:
 
 
 def uncertainty_lines(life: Life) -> list[tuple[str, str]]:
-    """The two sources apart, each as a name and its words."""
+    """The two sources apart, and what neither holds, each as a name and its words."""
     question, overall = life.question, life.overall
     fit = "not known, as the profile holds none"
     if life.interval:
         fit = f"{span_words(question, *life.interval)} (95 % interval of the median)"
-    scatter = "none is predicted"
+    scatter = "none is predicted" if question.profile.eta else "not known"
     if overall.p05 != overall.p95:
         scatter = f"{span_words(question, overall.p05, overall.p95)} (9 prints in 10)"
-    return [("Uncertainty of the rates", fit), ("Scatter between prints", scatter)]
+    lines = [("Uncertainty of the rates", fit), ("Scatter between prints", scatter)]
+    return [*lines, ("Left out", "; ".join(left))] if (left := _left_out(question)) else lines
+
+
+def _left_out(question: LifeQuestion) -> list[str]:
+    profile = question.profile
+    sources = {
+        "fading in the dark": inks_without_dark(profile),
+        "how colours and light levels differ": is_stand_in(profile),
+        "error in the reciprocity correction": profile.reciprocity,
+        "error in the lamp's weight": question.exposure.lamp,
+    }
+    return [words for words, present in sources.items() if present and question.follows_scenario]
 
 
 def weeks_words(allowance: Allowance) -> str:
@@ -133,6 +150,8 @@ def budget_answer(budget: Budget) -> str:
         words = f"To stay within the endpoint {goal}, allow {choices(budget.allowed)}."
         if budget.cautious and budget.cautious.weeks < 0.95 * budget.allowed.weeks:
             words += f" At the cautious end of the interval, {weeks_words(budget.cautious)}."
+        if inks_without_dark(question.profile):
+            words += " Fading in the dark is not counted."
         return words
     words = (
         f"No display keeps within the endpoint {goal}: even in storage it is reached after "
@@ -148,7 +167,7 @@ def budget_terms(budget: Budget) -> list[tuple[str, str]]:
     return [
         ("Endpoint", f"{question.endpoints.describe()} {area_words(question)}".rstrip() + ", from today"),
         ("On display", budget.display.describe()),
-        ("Otherwise", budget.storage.describe()),
+        ("Off display", budget.storage.describe()),
     ]
 
 

@@ -12,6 +12,7 @@ from fadelab.model.units import format_number, format_time
 
 BasisKind = Literal["measured", "extrapolated", "illustrative"]
 GALLERY_KLUX = 2.0
+_NO_DARK = "The test does not measure dark fading"
 
 
 @dataclass(frozen=True)
@@ -29,16 +30,19 @@ def assess(profile: Profile, conditions: Conditions | None, time: float = 0.0) -
     if conditions is not None:
         exposure = as_exposure(conditions)
         if profile.stress_laws:
-            beyond += _unsafe_laws(profile, exposure) + _outside_tested(profile, exposure.since_new)
+            if dark := _unmeasured_dark(profile, exposure):  # it takes the place of the fit's own note
+                notes = [note for note in notes if not note.startswith(_NO_DARK)]
+            beyond += dark + _unsafe_laws(profile, exposure) + _outside_tested(profile, exposure.since_new)
             notes += exposure.assumptions
             if exposure.lamp and exposure.lamp.assumption:
                 notes.append(exposure.lamp.assumption)
             if exposure.simulated:
                 notes.append("The climate record is simulated.")
         elif profile.laws:
-            notes.append(
-                "This profile has no stress law, so light and climate are ignored: "
-                "times are those of the conditions in which its rates were found."
+            notes.insert(
+                0,
+                "These are not times in a gallery. The profile has no stress law, the rule for how its rates follow "
+                "light and climate, so they hold only in the conditions of its test.",
             )
     duration = profile.tested.duration if profile.tested else None
     if duration and time > duration * (1 + 1e-9):
@@ -54,6 +58,25 @@ def assess(profile: Profile, conditions: Conditions | None, time: float = 0.0) -
         first = "Illustrative: the profile's rates were not measured on this material."
         return Basis("illustrative", (first, *beyond, *notes))
     return Basis("extrapolated" if beyond or profile.assumptions else "measured", (*beyond, *notes))
+
+
+def inks_without_dark(profile: Profile) -> list[str]:
+    """The names of the inks that the profile fades by light alone."""
+    by_light = {law.ink for law in profile.fading if law.light}
+    by_light -= {law.ink for law in profile.fading if law.dark}
+    return [name.lower() for ink, name in INK_NAMES.items() if ink in by_light]
+
+
+def _unmeasured_dark(profile: Profile, exposure: Exposure) -> list[str]:
+    """Dark fading that a lit test puts down to light seems to vanish with the light."""
+    tested, inks = profile.tested.light_klux if profile.tested else None, inks_without_dark(profile)
+    mean_klux = np.average(exposure.light_klux, weights=exposure.hours)
+    if not (inks and tested and mean_klux < 0.99 * tested[0]):
+        return []
+    return [
+        f"{_NO_DARK} ({', '.join(inks)}), and may have put it down to light. In dimmer light the true life "
+        "can be several times shorter. Runs in the dark would settle it."
+    ]
 
 
 def _process_words(law: Fading | Diffusion | Paper) -> str:

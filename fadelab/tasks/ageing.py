@@ -1,6 +1,6 @@
 """One print, under one profile and scenario: the request behind every picture and export."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from fadelab.model.profile import Profile
 from fadelab.model.scan import Scan
 from fadelab.model.scenario import MUSEUM, Conditions
 from fadelab.model.units import convert_time, format_number, format_time
+from fadelab.simulation.frames import switched
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,29 +23,49 @@ class Ageing:
     profile: Profile
     conditions: Conditions | None = None
     light: str = "D50"
+    whole: Profile | None = None
+    """The profile before any of its processes was switched off."""
+
+    def showing(self, fading: bool, diffusion: bool) -> "Ageing":
+        """With processes switched off, which every caption then says."""
+        return replace(self, profile=switched(self.profile, fading, diffusion), whole=self.profile)
+
+    @property
+    def follows_scenario(self) -> bool:
+        return bool((self.whole or self.profile).stress_laws)
+
+    @property
+    def switched_off(self) -> list[str]:
+        whole, shown = self.whole or self.profile, self.profile
+        lost = {
+            "fading": whole.fading and not shown.fading,
+            "bleeding": whole.diffusion and not shown.diffusion,
+        }
+        return [f"{process} switched off" for process, off in lost.items() if off]
 
     @cached_property
     def hazards(self) -> Hazards:
         return Hazards(self.profile, self.conditions or MUSEUM)
 
     def basis(self, time: float) -> Basis:
-        return scenario_basis(self.profile, self.conditions, time)
+        return scenario_basis(self.whole or self.profile, self.conditions, time)
 
     def dose_mlxh(self, time: float) -> float | None:
         """None for a profile that ignores the scenario."""
-        return float(self.hazards.dose_mlxh(time)) if self.profile.stress_laws else None
+        return float(self.hazards.dose_mlxh(time)) if self.follows_scenario else None
 
     def setting(self) -> str:
         """The profile and, if it responds to one, the scenario."""
-        scenario = f" · {(self.conditions or MUSEUM).describe()}" if self.profile.stress_laws else ""
+        scenario = f" · {(self.conditions or MUSEUM).describe()}" if self.follows_scenario else ""
         return f"{self.profile.name}{scenario}"
 
     def moment(self, time: float, unit: str | None = None) -> str:
         """Such as `19.7 Mlx·h · 10 years · illustrative`."""
         unit = unit or self.profile.time_unit
         dose = self.dose_mlxh(time)
-        words = [format_time(convert_time(time, self.profile.time_unit, unit), unit), self.basis(time).kind]
-        return " · ".join(words if dose is None else [f"{format_number(dose)} Mlx·h", *words])
+        age = format_time(convert_time(time, self.profile.time_unit, unit), unit)
+        when = f"{age} in the test" if dose is None else f"{format_number(dose)} Mlx·h · {age}"
+        return " · ".join([when, *self.switched_off, self.basis(time).kind])
 
     def description(self, time: float) -> str:
         """What goes into an exported file."""

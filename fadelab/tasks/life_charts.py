@@ -22,7 +22,7 @@ _MOST_USED = 2.5
 
 
 def _axis(scale: TimeScale) -> str:
-    return f"Time from today ({scale.words})"
+    return f"Time {'in the test' if scale.in_test else 'from today'} ({scale.words})"
 
 
 def _life_rule(life: Life, scale: TimeScale) -> tuple[tuple[float, str], ...]:

@@ -27,7 +27,9 @@ _MAP_PIXELS = 700_000
 _WHEN = {"past": "already had", "once": "once", "repeat": "repeats"}
 _LIMITS = (
     "The years hold only for the conditions stated. Ozone and other pollutants are outside the model.",
-    "Colour differences are ΔE00 under D50, with the fresh paper as white. Pictures are in sRGB.",
+    "The light dose is in Mlx·h, millions of lux-hours. 1 Mlx·h is 6.7 years at 50 lx, lit for 3,000 hours a year.",
+    "Colour differences are ΔE00 under D50, with the fresh paper as white; 1.5 is just noticeable side by side. "
+    "Pictures are in sRGB.",
     "This report claims compliance with no standard.",
 )
 

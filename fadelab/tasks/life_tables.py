@@ -36,6 +36,7 @@ class TimeScale:
     unit: str
     factor: float
     never: str
+    in_test: bool
 
     @property
     def words(self) -> str:
@@ -47,7 +48,8 @@ class TimeScale:
 
 def time_scale(question: LifeQuestion, typical: float, unit: str | None = None) -> TimeScale:
     unit = unit or everyday_unit(question.hours(typical or math.inf))
-    return TimeScale(unit, question.hours(1.0) / HOURS[unit], f"not within {question.horizon_words}")
+    never = f"not within {question.horizon_words}"
+    return TimeScale(unit, question.hours(1.0) / HOURS[unit], never, not question.follows_scenario)
 
 
 def source_files(question: LifeQuestion) -> list[str]:
@@ -84,7 +86,10 @@ def criterion_words(criterion: str) -> str:
 
 
 def life_table(life: Life, unit: str | None = None) -> ResultTable:
-    """The life under each endpoint alone, soonest first, after the life under all together."""
+    """The life under each endpoint alone, soonest first, after the life under all together.
+
+    Without a known scatter the quantiles stay empty, since three equal times would read as certainty.
+    """
     question, scale = life.question, time_scale(life.question, life.median, unit)
     rows = []
     for name in sorted(life.distributions, key=lambda name: (name != OVERALL, life.distributions[name].p50)):
@@ -93,8 +98,8 @@ def life_table(life: Life, unit: str | None = None) -> ResultTable:
         if name in life.first_passage:
             found.append((f"{words}, simulated first passage", life.first_passage[name]))
         for label, spread in found:
-            times = (spread.p50, spread.p05, spread.p95)
-            rows.append([label, _dose(question, spread.p50), *map(scale.cell, times), life.basis.kind])
+            ends = map(scale.cell, (spread.p05, spread.p95)) if question.profile.eta else (None, None)
+            rows.append([label, _dose(question, spread.p50), scale.cell(spread.p50), *ends, life.basis.kind])
     times_in = [f"{words} ({scale.words})" for words in ("Median", "5 % by", "95 % by")]
     return ResultTable(["Endpoint", "Dose (Mlx·h)", *times_in, "Basis"], rows, _life_notes(life))
 
@@ -165,9 +170,12 @@ def comparison_table(comparison: Comparison, unit: str | None = None) -> ResultT
 
 
 def budget_table(budget: Budget) -> ResultTable:
+    counted = (
+        "All ageing" if any(law.dark or law.alpha for law in budget.question.profile.laws) else "Light only"
+    )
     cases = {
-        "All ageing": budget.allowed,
-        "All ageing, cautious (95 %)": budget.cautious,
+        counted: budget.allowed,
+        f"{counted}, cautious (95 %)": budget.cautious,
         "The light's share only": budget.light_only,
     }
     rows = [

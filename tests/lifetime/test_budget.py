@@ -60,3 +60,8 @@ def test_the_prints_past_counts_in_every_compared_scenario():
     history = schedule("Tour", [Stage(GALLERY, 5 * 8766, "past"), Stage(GALLERY, 100)])
     comparison = compare(LifeQuestion(magenta(light=1.0), SOLID), [history, GALLERY], 10)
     assert [life.median for life in comparison.lives] == pytest.approx([LOSS_HAZARD * 60 - 5] * 2, rel=1e-4)
+
+
+def test_a_log_linear_law_without_a_light_term_gives_no_budget():
+    with pytest.raises(UnsupportedAnswerError, match="depends on light"):
+        exhibition_budget(LifeQuestion(magenta(alpha=(-9.0, 0.0, 0.1, 0.0)), SOLID, GALLERY), BudgetTerms())

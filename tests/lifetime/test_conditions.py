@@ -133,3 +133,9 @@ def test_a_lamp_weights_the_harm_but_not_the_dose():
     life = life_under(with_lamp(LIT, Lamp("harsh", 2.0, "Assumed twice as harsh.")))
     assert (life.median, life.dose_mlxh) == pytest.approx((5, 5 * YEAR / 1000), rel=1e-5)
     assert "Assumed twice as harsh." in life.basis.warnings
+
+
+def test_a_few_hours_of_logged_light_are_not_passed_off_as_a_day():
+    hours = np.arange(4.0)
+    log = ClimateLog("noon", "", "2025-01-01T11:00:00", hours, None, None, np.full(4, 100.0))
+    assert "day and night" in " ".join(log_exposure(log).assumptions)

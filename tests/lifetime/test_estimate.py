@@ -176,3 +176,23 @@ def test_blue_wool_3_lasts_20_museum_years():
 def test_impossible_endpoints_are_refused(limits):
     with pytest.raises(InputError):
         Endpoints(**limits)
+
+
+def test_a_lit_test_warns_first_of_unmeasured_dark_fading_in_dimmer_light():
+    fields = {"basis": "measured", "tested": evidence.Tested(light_klux=(30, 30))}
+
+    def life(conditions, **law):
+        return estimate_life(LifeQuestion(magenta(fields, light=1.0, **law), (0, 1, 0, 0), conditions))
+
+    assert "dark fading (magenta)" in life(MUSEUM).basis.warnings[0]
+    assert dict(wording.uncertainty_lines(life(MUSEUM)))["Left out"] == "fading in the dark"
+    assert "Fading in the dark is not counted" in wording.answer(life(Scenario(lux=0)))
+    for sound in (life(MUSEUM, dark=0.001), life(Scenario("Chamber", 30_000, 24))):
+        assert "dark fading" not in " ".join(sound.basis.warnings)
+
+
+def test_a_reciprocity_correction_is_said_to_be_outside_the_interval():
+    correction = {"rf": 2.0, "dose_factor": 2.0, "high_klux": 50.0, "low_klux": 1.0}
+    profile = magenta({"reciprocity": correction}, light=1.0, dark=0.001)
+    lines = dict(wording.uncertainty_lines(estimate_life(LifeQuestion(profile, (0, 1, 0, 0)))))
+    assert lines["Left out"] == "error in the reciprocity correction"

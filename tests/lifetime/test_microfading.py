@@ -64,3 +64,14 @@ def test_own_blue_wools_replace_the_usual_doses():
 def test_simulated_standards_never_grade_a_real_run():
     spot, real = curve(2.0), curve(1.0, blue_wool=2)
     assert references_for(spot, [spot, real, replace(real, simulated=True)]) == (real,)
+
+
+def test_a_slip_of_the_probe_is_pointed_out(rng):
+    run = curve(5.0, rng=rng)
+    assert "jumps" not in " ".join(assess_run(run).basis.warnings)
+    run.delta_e[20:] += 2.0
+    result = assess_run(run)
+    size, _, place = result.basis.warnings[0].removeprefix("ΔE00 jumps by ").partition(" at ")
+    assert float(size) == pytest.approx(2.0, abs=0.15)
+    assert place.startswith("0.25 Mlx·h")
+    assert result.high_mlxh == math.inf
