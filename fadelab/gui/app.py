@@ -58,6 +58,6 @@ def run_window(paths: Sequence[Path]) -> int:
         return 2
     start_log(crashes=True)
     window = open_window(paths)
-    sys.excepthook = lambda kind, error, trace: window.banner.error(failure_message(error))
+    sys.excepthook = lambda kind, error, trace: window.failed.emit(failure_message(error))
     signal.signal(signal.SIGINT, lambda *_: window.close())
     return QApplication.exec()

@@ -18,6 +18,7 @@ from fadelab.model.scenario import SCENARIOS, Conditions
 
 T = TypeVar("T")
 UNDO_LIMIT = 200
+FIRST_PROFILE = "dye-inkjet"
 _MERGE_SECONDS = 1.0
 _DEFAULTS: dict[str, Any] = {}
 

@@ -12,7 +12,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from fadelab.files.profile import load_profile
 from fadelab.files.project import PROJECT_SUFFIX, load_project, save_project
 from fadelab.gui.catalogue import import_all
-from fadelab.gui.document import PROFILE, SCAN, Document, check_values
+from fadelab.gui.document import FIRST_PROFILE, PROFILE, SCAN, Document, check_values
 from fadelab.gui.jobs import Jobs
 from fadelab.gui.widgets import dialogs
 from fadelab.gui.widgets.messages import Banner
@@ -21,7 +21,6 @@ from fadelab.progress import Progress
 
 PROJECT_FILTER = f"FadeLab projects (*{PROJECT_SUFFIX})"
 AUTOSAVE_SECONDS = 60
-FIRST_PROFILE = "dye-inkjet"
 _ORIGIN = "autosave.origin"
 
 

@@ -19,6 +19,7 @@ class JobStatus(QWidget):
         self.cancel_button.setFixedHeight(self.fontMetrics().height() + 6)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
+        layout.addStretch(1)
         for widget in (self.words, self._bar, self.cancel_button):
             layout.addWidget(widget)
         policy = self.sizePolicy()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import (
     QFrame,
@@ -38,6 +38,9 @@ _FIRST_START = "The first start takes a little longer, while FadeLab tunes itsel
 
 
 class MainWindow(QMainWindow):
+    failed = Signal(str)
+    """Shows a message in the banner, from any thread."""
+
     def __init__(self) -> None:
         super().__init__()
         self.document, self.jobs, self.banner = Document(self), Jobs(self), Banner()
@@ -56,6 +59,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
         self.side_bar.currentRowChanged.connect(lambda row: self.go_to(list(WORKSPACES)[row]))
+        self.failed.connect(self.banner.error, Qt.ConnectionType.QueuedConnection)
         self.projects.changed.connect(self._show_title)
         self.projects.used.connect(self.note_recent)
         self.document.watch(self._supply_sample, SCAN)

@@ -185,3 +185,26 @@ def test_what_life_keeps_survives_a_project(driver, page, tmp_path):
     assert conditions.stages == kept.pop(CONDITIONS.name).stages
     assert np.sum(conditions.prior.hours) == pytest.approx(5 * 8766)
     assert read == kept
+
+
+def test_kept_galleries_and_profiles_can_be_removed_and_brought_back(driver, page):
+    document, mine = driver.document, magenta({"name": "Mine"}, light=1.0)
+    assert not page.scenario_picker.remove_button.isVisible()
+    document.use_conditions(GALLERY, "")
+    document.use_profile(mine, "")
+    for picker, name in ((page.scenario_picker, "Gallery"), (page.profile_picker, "Mine (illustrative)")):
+        picker.remove_button.click()
+        assert picker.choice.findText(name) == -1
+        assert not picker.remove_button.isVisible()
+        document.history.undo()
+        assert picker.choice.currentText() == name
+
+
+def test_a_profile_without_a_stress_law_gives_no_gallery_years(driver, page):
+    driver.document.set(PROFILE, magenta(theta=LOSS_HAZARD / 10), "")
+    driver.settle()
+    assert page.answer.text().endswith("10 years in the conditions of the profile's test, not in a gallery.")
+    assert not page.scenario_picker.fields["lux"].isVisible()
+    assert page.tables_page.table.cells.rows[0][3:5] == [None, None]
+    preview = driver.open("preview")
+    assert preview.ageing.moment(10) == "10 years in the test · illustrative"

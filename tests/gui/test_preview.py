@@ -208,3 +208,33 @@ def test_closing_during_an_export_leaves_no_file(driver, preview, tmp_path):
 def test_other_files_go_to_the_workspace_that_takes_them(driver, preview, name, workspace):
     driver.drop(RESOURCES / "examples" / name)
     assert driver.window.page is driver.window.workspaces[workspace]
+
+
+def test_closing_the_editor_does_not_widen_the_window(driver, preview):
+    width = driver.window.width()
+    for on in (True, False):
+        preview.show_editor(on)
+        driver.settle()
+    assert driver.window.width() == width
+
+
+def test_tab_reaches_the_tool_bar_and_the_picture(driver, preview):
+    reached = set()
+    for _ in range(50):
+        driver.window.focusNextChild()
+        reached.add(driver.window.focusWidget())
+    assert {preview.tools.layer, preview.canvas, preview.timeline.slider} <= reached
+
+
+def test_captions_say_what_is_switched_off(driver, preview):
+    preview.tools.fading.click()
+    driver.settle()
+    assert preview.ageing.moment(100) == "52.6 Mlx·h · 100 years · fading switched off · illustrative"
+
+
+def test_a_failure_on_another_thread_reaches_the_banner_on_the_gui_thread(driver):
+    thread = threading.Thread(target=driver.window.failed.emit, args=["It broke"])
+    thread.start()
+    thread.join()
+    assert not driver.window.banner.text()
+    driver.wait(lambda: driver.window.banner.text() == "It broke")

@@ -38,10 +38,12 @@ class BudgetPage(AnsweringPage):
         self.follow(lambda: self.in_report.setChecked(self.document[REPORT_BUDGET]), REPORT_BUDGET)
         rows = (
             ("Allow", self.goal),
-            ("In", self.years),
-            ("Level for", self.weeks),
-            ("Otherwise", self.storage),
+            ("Over", self.years),
+            ("Off display", self.storage),
+            label("Also find the light level for", muted=True),
+            self.weeks,
         )
+        self.weeks.setAccessibleName("Weeks of display a year")
         side = column(Form("Budget", *rows, self.in_report), None)
         side.setFixedWidth(290)
         self.answer, self.terms = label(bold=True, scale=1.15), label(muted=True)
@@ -87,3 +89,4 @@ class BudgetPage(AnsweringPage):
         self.terms.setText("\n".join(f"{name}: {text}" for name, text in wording.budget_terms(budget)))
         self.basis.note.set_basis(budget.basis)
         fill_table(self.table, budget_table(budget), budget.question)
+        self.table.setColumnHidden(self.table.cells.columnCount() - 1, True)  # the basis is in the box below

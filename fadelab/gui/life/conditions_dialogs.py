@@ -165,12 +165,17 @@ class StandInDialog(LifeDialog):
         super().__init__(host, "Stand-in", about)
         grades = {k: f"Blue wool {k} ({dose:g} Mlx·h)" for k, dose in enumerate(BLUE_WOOL_MLXH, 1)}
         self.kind = Choice({**grades, 0: "A dose that I know"})
-        self.kind.set_value(3)
         self.dose = spin(0.001, 100_000, 1, "Mlx·h", 3, 0.1)
-        self.dose.setEnabled(False)
-        self.kind.chosen.connect(lambda grade: self.dose.setEnabled(not grade))
+        self.dose.setToolTip("The light dose, in millions of lux-hours")
+        self.kind.chosen.connect(self._show_dose)
+        self.kind.choose(3)
         self.add(Form("", ("Sensitivity", self.kind), ("Noticeable after", self.dose)))
         self.buttons.addButton(button("Microfading Run…", self._ask), QDialogButtonBox.ButtonRole.ActionRole)
+
+    def _show_dose(self, grade: int) -> None:
+        self.dose.setEnabled(not grade)
+        if grade:
+            self.dose.setValue(BLUE_WOOL_MLXH[grade - 1])
 
     def apply(self) -> None:
         grade, dose = self.kind.value(), self.dose.value()

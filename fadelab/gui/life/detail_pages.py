@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from fadelab.files.pdf_chart import Chart
@@ -24,9 +25,9 @@ class ChartsPage(QWidget):
         side_by_side = QHBoxLayout()
         for plot in plots:
             side_by_side.addWidget(plot, 1)
-        layout = QVBoxLayout(self)
-        layout.addLayout(side_by_side, 1)
-        layout.addWidget(self.words)
+        self._layout = QVBoxLayout(self)
+        self._layout.addLayout(side_by_side, 1)
+        self._layout.addWidget(self.words)
 
     def clear(self) -> None:
         for plot in self.plots:
@@ -39,6 +40,8 @@ class ChartsPage(QWidget):
                 if plot.legend is not None:
                     plot.legend.setColumnCount(2 if len(charts) > 2 else 3)
                 draw_chart(plot, charts[k], basis)
+        self.words.setAlignment(Qt.AlignmentFlag.AlignLeft if charts else Qt.AlignmentFlag.AlignCenter)
+        self._layout.setStretch(0, int(bool(charts)))
         self.words.setText(self._about if charts else self._if_none)
 
 

@@ -10,13 +10,12 @@ from fadelab.files.kinds import identify
 from fadelab.files.profile import load_profile
 from fadelab.files.read_options import AmbiguousError
 from fadelab.files.scenario import load_scenario
-from fadelab.files.toml import read_toml
+from fadelab.files.toml import toml_kind
 from fadelab.gui.document import SCAN
 from fadelab.gui.life.conditions_dialogs import FillDialog, use_microfading
 from fadelab.gui.life.keys import ENDPOINTS, SUBJECT
 from fadelab.gui.workspace import Workspace
 from fadelab.lifetime.climate import log_exposure
-from fadelab.lifetime.endpoints import KINDS
 from fadelab.model.climate_log import QUANTITIES, ClimateLog
 from fadelab.model.scenario import MUSEUM, Scenario
 from fadelab.progress import Progress
@@ -53,7 +52,7 @@ def _kind(path: Path) -> str:
         raise InputError(
             f"{path.name} holds measurements, which belong in Measure or Fit. For a lamp's spectrum, press Lamp…"
         )
-    return "endpoints" if kind == "scenario" and KINDS.keys() & read_toml(path).keys() else kind
+    return toml_kind(path) if kind == "scenario" else kind
 
 
 def _open(page: Workspace, path: Path, kind: str) -> None:

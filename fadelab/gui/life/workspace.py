@@ -41,6 +41,10 @@ _CHANCE = (
     "From the scatter between prints. Lines give the chance of being past the endpoint; for one colour, dots give "
     "the chance of having touched it, from simulated prints."
 )
+_TERMS = (
+    "Mlx·h is the light dose, in millions of lux-hours.\nΔE00 is the difference in colour: 1.5 is just noticeable.\n"
+    "An endpoint is the amount of change that counts as the end of life."
+)
 _NO_CHANCE = "There is no spread of times to draw: the profile has no scatter, or no endpoint comes near."
 
 
@@ -56,6 +60,7 @@ class LifeWorkspace(AnsweringPage):
         side = self._side_panel()
         self.answer, self.uncertainty, self.basis = label(bold=True, scale=1.3), label(muted=True), BasisBox()
         self.answer.setAccessibleName("Answer")
+        self.answer.setToolTip(_TERMS)
         self.map_page, self.compare_page, self.budget_page = (
             MapPage(context),
             ComparePage(context),

@@ -1,11 +1,11 @@
 """The ink, state and ΔE00 curves of the picked point or region, with a cursor tied to the slider."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from fadelab.files.table_export import write_table
 from fadelab.gui.theme import INK_COLOURS
@@ -15,7 +15,7 @@ from fadelab.gui.widgets.plot import Plot
 from fadelab.gui.widgets.saving import save_in_background
 from fadelab.model.arrays import Array
 from fadelab.model.states import INKS, STATES
-from fadelab.model.units import JND_DELTA_E, UNIT_WORDS, convert_time, format_time
+from fadelab.model.units import JND_DELTA_E, UNIT_WORDS, convert_time
 from fadelab.optics.resample import Box
 from fadelab.simulation.variance import Band, Prediction
 from fadelab.tasks.ageing import Ageing
@@ -30,13 +30,16 @@ class CurvesPanel(QWidget):
 
     def __init__(self, close: Callable[[], object]) -> None:
         super().__init__()
-        self.summary = label(wrap=False)
-        self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.summary = label()
         self.inks, self.states, self.change = self.plots = Plot(), Plot(), Plot(legend=False)
         self.curves: Curves | None = None
         self._cursors: list[pg.InfiniteLine] = []
         self._to_unit, self._time = 1.0, 0.0
         self._table: tuple[list[str], list[list[float]], list[str]] = ([], [], [])
+        self._steps: list[Iterator[None]] = []
+        self._axis_words = "", ""
+        self._stepper = QTimer(self, interval=4)
+        self._stepper.timeout.connect(self._step)
         self._cursor_timer = QTimer(self, singleShot=True, interval=80)
         self._cursor_timer.timeout.connect(self._move_cursors)
         head = QHBoxLayout()
@@ -55,6 +58,7 @@ class CurvesPanel(QWidget):
 
     def clear(self, words: str) -> None:
         self.curves, self._cursors, self._table = None, [], ([], [], [])
+        self._steps = []
         self.summary.setText(words)
         for plot in self.plots:
             plot.reset()
@@ -63,27 +67,16 @@ class CurvesPanel(QWidget):
         self.clear(self._summary(ageing, box, curves, unit))
         self.curves, self._to_unit = curves, convert_time(1, ageing.profile.time_unit, unit)
         times, basis = curves.times * self._to_unit, ageing.basis(curves.times[-1])
-        for k in self._main_inks():
-            self.inks.curve(times, 100 * curves.inks[:, k], INKS[k], k, INK_COLOURS[INKS[k]])
-        for series, k in enumerate(self._main_states()):
-            self.states.curve(times, 100 * curves.states[:, k], STATES[k].replace("W", "Paper"), series)
-        self.change.curve(times, curves.delta_e)
-        self.change.rule(y=JND_DELTA_E, text="just noticeable", at_end=True)
-        self.change.setYRange(0, max(curves.delta_e.max(), 1.4 * JND_DELTA_E))
-        titles = (("Inks", "Area (%)"), ("States", "Area (%)"), ("Colour change", "ΔE00"))
-        for plot, (title, y_label) in zip(self.plots, titles, strict=True):
-            plot.set_labels(f"Time ({UNIT_WORDS[unit]})", y_label)
-            plot.set_title(title, basis.kind)
-            plot.setXRange(0, times[-1])
-            if plot is self.inks:
-                plot.setYRange(0, 100)
-            plot.keep_drawn()
-            cursor = pg.InfiniteLine(
-                self._time, movable=True, bounds=(0, times[-1]), pen=pg.mkPen("#e0701f", width=2)
-            )
-            cursor.sigDragged.connect(lambda line: self.cursor_moved.emit(line.value()))
-            plot.addItem(cursor, ignoreBounds=True)
-            self._cursors.append(cursor)
+        self._steps += [
+            self._draw_inks(times, curves),
+            self._draw_states(times, curves),
+            self._draw_change(times, curves),
+        ]
+        self._axis_words = (
+            f"Time{'' if ageing.follows_scenario else ' in the test'} ({UNIT_WORDS[unit]})",
+            basis.kind,
+        )
+        self._stepper.start()
         headings = [
             f"time_{unit}",
             "delta_e00",
@@ -93,20 +86,69 @@ class CurvesPanel(QWidget):
         rows = np.column_stack([times, curves.delta_e, curves.inks, curves.states]).tolist()
         self._table = headings, rows, [self.summary.text(), ageing.description(curves.times[-1])]
 
+    def _draw_inks(self, times: Array, curves: Curves) -> Iterator[None]:
+        for k in self._main_inks():
+            self.inks.curve(times, 100 * curves.inks[:, k], INKS[k], k, INK_COLOURS[INKS[k]])
+        self.inks.setYRange(0, 100)
+        yield from self._finish(self.inks, "Inks", "Area (%)", times[-1])
+
+    def _draw_states(self, times: Array, curves: Curves) -> Iterator[None]:
+        for series, k in enumerate(self._main_states()):
+            self.states.curve(times, 100 * curves.states[:, k], STATES[k].replace("W", "Paper"), series)
+            if series % 2:
+                yield
+        yield from self._finish(self.states, "Overlaps (states)", "Area (%)", times[-1])
+
+    def _draw_change(self, times: Array, curves: Curves) -> Iterator[None]:
+        self.change.curve(times, curves.delta_e)
+        self.change.rule(y=JND_DELTA_E, text="just noticeable", at_end=True)
+        self.change.setYRange(0, max(curves.delta_e.max(), 1.4 * JND_DELTA_E))
+        yield from self._finish(self.change, "Colour change", "ΔE00", times[-1])
+
+    def _finish(self, plot: Plot, title: str, y_label: str, end: float) -> Iterator[None]:
+        plot.setXRange(0, end)
+        yield
+        x_label, basis = self._axis_words
+        plot.set_labels(x_label, y_label)
+        plot.set_title(title, basis)
+        plot.keep_drawn()
+        cursor = pg.InfiniteLine(
+            self._time,
+            movable=True,
+            bounds=(0, end),
+            pen=pg.mkPen("#e0701f", width=2 * self.devicePixelRatioF()),
+        )
+        cursor.sigDragged.connect(lambda line: self.cursor_moved.emit(line.value()))
+        plot.addItem(cursor, ignoreBounds=True)
+        self._cursors.append(cursor)
+
+    def _step(self) -> None:
+        """Drawing all three plots at once would hold up the window, so it is done a little at a time."""
+        if not self._steps:
+            self._stepper.stop()
+        elif next(self._steps[0], True):
+            del self._steps[0]
+
+    @property
+    def drawn(self) -> bool:
+        return not self._steps
+
     def show_bands(self, prediction: Prediction) -> None:
         """Around the curves already drawn: the whole band pale, and the part due to the fit darker."""
         assert self.curves is not None
         inks = [(k, k, INK_COLOURS[INKS[k]]) for k in self._main_inks()]
         states = [(k, series, "") for series, k in enumerate(self._main_states())]
-        self._bands(self.inks, prediction.times, prediction.inks, self.curves.inks, inks)
-        self._bands(self.states, prediction.times, prediction.states, self.curves.states, states)
+        self._steps += [
+            self._bands(self.inks, prediction.times, prediction.inks, self.curves.inks, inks),
+            self._bands(self.states, prediction.times, prediction.states, self.curves.states, states),
+        ]
+        self._stepper.start()
         darker = ", darker for the fit's part" if prediction.inks.parameter_variance.any() else ""
         self.summary.setText(f"{self.summary.text()} Bands: 95 %{darker}.")
-        self.summary.setToolTip(self.summary.text())
 
     def _bands(
         self, plot: Plot, times: Array, band: Band, means: Array, drawn: list[tuple[int, int, str]]
-    ) -> None:
+    ) -> Iterator[None]:
         assert self.curves is not None
         fine = self.curves.times
         for variance in (band.process_variance + band.parameter_variance, band.parameter_variance):
@@ -114,6 +156,7 @@ class CurvesPanel(QWidget):
                 half = 1.96 * np.sqrt(np.interp(fine, times, variance[:, k]))
                 low, high = (100 * (means[:, k] + side * half).clip(0, 1) for side in (-1, 1))
                 plot.band(fine * self._to_unit, low, high, series, colour)
+                yield
         plot.keep_drawn()
 
     def set_time(self, time: float) -> None:
@@ -145,8 +188,9 @@ class CurvesPanel(QWidget):
         )
         past = np.flatnonzero(curves.delta_e >= JND_DELTA_E)
         if not past.size:
-            end = convert_time(curves.times[-1], ageing.profile.time_unit, unit)
-            return f"{size} at {left}, {top}: no noticeable change within {format_time(end, unit)}."
+            return (
+                f"{size} at {left}, {top}: no noticeable change by {ageing.moment(curves.times[-1], unit)}."
+            )
         pair = slice(max(past[0] - 1, 0), past[0] + 1)
         time = float(np.interp(JND_DELTA_E, curves.delta_e[pair], curves.times[pair]))
         return f"{size} at {left}, {top}: change first shows at {ageing.moment(time, unit)}."

@@ -1,12 +1,11 @@
 """Preview: the print, the time slider beneath it, and the controls at its side."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QFocusEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QSplitter, QVBoxLayout
 
 from fadelab.errors import InputError
@@ -34,7 +33,6 @@ from fadelab.optics.colorimetry import srgb_encode
 from fadelab.optics.icc import linear_rgb
 from fadelab.optics.resample import Box, sampled
 from fadelab.progress import Progress
-from fadelab.simulation.frames import switched
 from fadelab.simulation.variance import Prediction
 from fadelab.tasks.ageing import Ageing, useful_span
 from fadelab.tasks.probing import Curves, probe, probe_bands
@@ -78,7 +76,6 @@ class PreviewWorkspace(Workspace):
         for widget in (self.canvas, self.timeline.slider):
             space = QShortcut(QKeySequence(Qt.Key.Key_Space), widget, self.timeline.toggle)
             space.setContext(Qt.ShortcutContext.WidgetShortcut)
-        self.setFocusProxy(self.timeline.play_button)
         self.follow(self._refresh_all, SCAN, PROFILE, CHAMBER_KLUX, CONDITIONS, SETTINGS)
         self.follow(self._refresh_curves, PROBE)
 
@@ -107,9 +104,13 @@ class PreviewWorkspace(Workspace):
         self.curves.hide()
         self.editor.hide()
 
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """A focus proxy would make Tab skip the tool bar and the picture."""
+        self.timeline.play_button.setFocus()
+
     @property
     def up_to_date(self) -> bool:
-        return super().up_to_date and (self.painter.at_rest or self.timeline.playing)
+        return super().up_to_date and self.curves.drawn and (self.painter.at_rest or self.timeline.playing)
 
     @property
     def time(self) -> float:
@@ -150,8 +151,9 @@ class PreviewWorkspace(Workspace):
         self.canvas.update()
 
     def show_editor(self, on: bool) -> None:
-        self._side.setVisible(not on)
-        self.editor.setVisible(on)
+        hidden, shown = (self._side, self.editor) if on else (self.editor, self._side)
+        hidden.hide()  # first, or the window widens to hold both
+        shown.show()
         (self.editor.process if on else self.profiles.choice).setFocus()
 
     def pick(self, box: Box | None) -> None:
@@ -188,7 +190,7 @@ class PreviewWorkspace(Workspace):
         whole = Ageing(scan, profile, self.document[CONDITIONS], settings.light)
         try:
             span = settings.span or useful_span(whole.hazards)
-            ageing = replace(whole, profile=switched(profile, settings.fading, settings.diffusion))
+            ageing = whole.showing(settings.fading, settings.diffusion)
             ageing.dose_mlxh(0.0)
         except InputError as error:
             self.banner.error(str(error))
@@ -210,7 +212,9 @@ class PreviewWorkspace(Workspace):
         if self.ageing is None:
             return
         dose = self.ageing.dose_mlxh(self.time)
-        self.timeline.dose.setText("" if dose is None else f"  Light dose {format_number(dose)} Mlx·h")
+        self.timeline.dose.setText(
+            "  in the test, not in a gallery" if dose is None else f"  Light dose {format_number(dose)} Mlx·h"
+        )
         if (basis := self.ageing.basis(self.time)) != self._basis:
             self._basis = basis
             self.basis.set_basis(basis)

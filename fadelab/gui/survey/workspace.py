@@ -78,6 +78,7 @@ class SurveyWorkspace(Workspace):
         self.table.verticalHeader().setDefaultSectionSize(_ICON_PX + 4)
         self.table.activated.connect(lambda index: self._preview())
         self.limit = Choice({name: endpoints.name for name, endpoints in ENDPOINTS.items()})
+        self.limit.setAccessibleName("Ranked by")
         self.limit.chosen.connect(lambda name: self.document.set(LIMIT, name, "Choose the survey's limit"))
         self.start_button = button(
             "Survey", self.start, "Prints that are already done are not worked out again", True
@@ -161,7 +162,7 @@ class SurveyWorkspace(Workspace):
         self.table.setColumnWidth(0, _ICON_PX + 60)
         kinds: list[BasisKind] = ["illustrative", "extrapolated", "measured"]
         weakest = next((kind for kind in kinds if any(entry.basis == kind for entry in survey.prints)), None)
-        self.basis.set_basis(weakest and Basis(weakest, tuple(survey.warnings[:5])))
+        self.basis.set_basis(weakest and Basis(weakest, tuple(survey.warnings)))
 
     def _show_summary(self) -> None:
         survey = self.document[RESULT]

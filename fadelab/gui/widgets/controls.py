@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QPalette
+from PySide6.QtGui import QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
@@ -49,11 +49,21 @@ def button(text: str, clicked: Callable[[], object], tip: str = "", primary: boo
     return made
 
 
+class _Spin(QDoubleSpinBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling a panel must not change the figures that pass under the pointer."""
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+
 def spin(
     low: float, high: float, value: float, suffix: str = "", decimals: int = 0, step: float = 1
 ) -> QDoubleSpinBox:
     """Emits `valueChanged` when typing is finished, not at each key."""
-    made = QDoubleSpinBox(decimals=decimals, minimum=low, maximum=high, singleStep=step)
+    made = _Spin(decimals=decimals, minimum=low, maximum=high, singleStep=step)
+    made.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
     made.setKeyboardTracking(False)
     made.setValue(value)
     made.setSuffix(f" {suffix}" if suffix else "")
@@ -74,9 +84,13 @@ class Choice(QComboBox):
         super().__init__()
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMaxVisibleItems(24)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self._values: list[Any] = []
         self.set_options(options or {})
         self.activated.connect(lambda index: self.chosen.emit(self._values[index]))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
 
     def set_options(self, options: Mapping[Any, str]) -> None:
         current = self.value()

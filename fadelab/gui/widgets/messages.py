@@ -11,6 +11,11 @@ from fadelab.model.basis import Basis
 
 _TINTS = {"error": "#d63c3c", "warning": "#dea014", "info": "#3585d6", "good": "#22a078"}
 _BASIS_TINTS = {"measured": "good", "extrapolated": "warning", "illustrative": "info"}
+_BASIS_TIPS = {
+    "measured": "The rates were measured, and these conditions and times lie within the test's",
+    "extrapolated": "The rates were measured, but are carried beyond the test or rest on an assumption",
+    "illustrative": "An example of how such prints tend to change. Do not decide about an object on it alone",
+}
 _MOST_CHARACTERS = 900
 
 
@@ -84,8 +89,10 @@ class BasisNote(_Tinted):
             self.kind = _BASIS_TINTS[basis.kind]
             self.update()
             self.word.setText(basis.kind.capitalize())
+            self.word.setToolTip(_BASIS_TIPS[basis.kind])
             reasons = [warning.removeprefix("Illustrative: ") for warning in basis.warnings]
-            self.reasons.setText("\n".join(reason[:1].upper() + reason[1:] for reason in reasons))
+            mark = "• " if len(reasons) > 1 else ""
+            self.reasons.setText("\n".join(mark + reason[:1].upper() + reason[1:] for reason in reasons))
             self.reasons.setVisible(bool(reasons))
 
 

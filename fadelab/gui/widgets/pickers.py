@@ -1,20 +1,45 @@
 """The print type and the gallery, as the document has them. Preview and Life both show these."""
 
+import html
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QWidget
+
 from fadelab.files.profile import builtin_profile_names, load_profile
-from fadelab.gui.document import CHAMBER_KLUX, CONDITIONS, PROFILE, PROFILES, SCENARIOS_KEPT, Document
-from fadelab.gui.widgets.controls import Choice, Form, label, set_quietly, spin
+from fadelab.gui.document import (
+    CHAMBER_KLUX,
+    CONDITIONS,
+    FIRST_PROFILE,
+    PROFILE,
+    PROFILES,
+    SCENARIOS_KEPT,
+    Document,
+)
+from fadelab.gui.widgets.controls import Choice, Form, button, label, row, set_quietly, spin
 from fadelab.model.profile import Profile
 from fadelab.model.scenario import SCENARIOS, Conditions, Scenario
+
+_IGNORED = (
+    "Not used: this print type knows only the conditions of its test. Give its Test light to carry it over."
+)
+
+
+def _removable(choice: Choice, remove: Callable[[], object]) -> tuple[QPushButton, QWidget]:
+    """A button that takes the user's own entry off the list, and the row of both."""
+    made = button("Remove", remove, "Take this off the project's list. Undo brings it back.")
+    made.setFixedWidth(made.fontMetrics().horizontalAdvance(made.text()) + 14)
+    choice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    return made, row(choice, made)
 
 
 class ProfilePicker(Form):
     def __init__(self, document: Document) -> None:
         self.choice, self.about = Choice(), label(muted=True)
         self.chamber_light = spin(0, 20000, 0, "klx", decimals=1)
-        super().__init__("Print type", self.choice, self.about, ("Test light", self.chamber_light))
+        self.remove_button, line = _removable(self.choice, self._remove)
+        super().__init__("Print type (profile)", line, self.about, ("Test light", self.chamber_light))
         self.choice.setAccessibleName("Print type")
         self.chamber_light.setSpecialValueText("not known")
         self.chamber_light.setToolTip(
@@ -34,6 +59,13 @@ class ProfilePicker(Form):
         if self._profiles[index] is not self._document[PROFILE]:
             self._document.edit("Choose print type", {PROFILE: self._profiles[index], CHAMBER_KLUX: None})
 
+    def _remove(self) -> None:
+        document = self._document
+        kept = tuple(other for other in document[PROFILES] if other != document[PROFILE])
+        following = kept[-1] if kept else load_profile(FIRST_PROFILE)
+        self.choice.setFocus()
+        document.edit("Remove print type", {PROFILE: following, PROFILES: kept, CHAMBER_KLUX: None})
+
     def _show(self) -> None:
         current = self._document[PROFILE]
         if current is None:
@@ -46,6 +78,8 @@ class ProfilePicker(Form):
             self._profiles.append(current)
         self.choice.set_options({k: f"{p.name} ({p.basis})" for k, p in enumerate(self._profiles)})
         self.choice.set_value(self._profiles.index(current))
+        self.choice.setToolTip(f"<p>{html.escape(self.choice.currentText())}</p>")
+        self.remove_button.setVisible(current in self._document[PROFILES])
         self.about.setText(current.description)
         self.rows.setRowVisible(self.about, bool(current.description))
         self.rows.setRowVisible(self.chamber_light, bool(current.fading) and not current.stress_laws)
@@ -62,7 +96,8 @@ class ScenarioPicker(Form):
             "rh_pct": spin(1, 100, 50, "% RH", step=5),
         }
         words = ("Light", "Lit for", "Temperature", "Humidity")
-        super().__init__("Gallery", self.choice, self.about, *zip(words, self.fields.values(), strict=True))
+        self.remove_button, line = _removable(self.choice, self._remove)
+        super().__init__("Gallery", line, self.about, *zip(words, self.fields.values(), strict=True))
         self.choice.setAccessibleName("Gallery")
         self._document = document
         self._options: list[Conditions] = []
@@ -71,7 +106,7 @@ class ScenarioPicker(Form):
         )
         for name, box in self.fields.items():
             box.valueChanged.connect(lambda value, name=name: self._edit(name, value))
-        document.watch(self._show, CONDITIONS, SCENARIOS_KEPT)
+        document.watch(self._show, CONDITIONS, SCENARIOS_KEPT, PROFILE, CHAMBER_KLUX)
         self._show()
 
     def _edit(self, name: str, value: Any) -> None:
@@ -81,17 +116,32 @@ class ScenarioPicker(Form):
                 replace(current, name="Custom", **{name: value}), "Change gallery", True
             )
 
+    def _remove(self) -> None:
+        document = self._document
+        kept = tuple(other for other in document[SCENARIOS_KEPT] if other != document[CONDITIONS])
+        self.choice.setFocus()
+        document.edit(
+            "Remove gallery", {CONDITIONS: kept[-1] if kept else CONDITIONS.default, SCENARIOS_KEPT: kept}
+        )
+
     def _show(self) -> None:
-        current = self._document[CONDITIONS]
+        current, profile = self._document[CONDITIONS], self._document[PROFILE]
         self._options = [*SCENARIOS.values(), *self._document[SCENARIOS_KEPT]]
         if current not in self._options:
             self._options.append(current)
         self.choice.set_options({k: option.name for k, option in enumerate(self._options)})
         self.choice.set_value(self._options.index(current))
         steady = isinstance(current, Scenario)
-        self.about.setText("" if isinstance(current, Scenario) else current.description)
-        self.rows.setRowVisible(self.about, not steady)
+        ignored = bool(
+            profile and profile.fading and not profile.stress_laws and not self._document[CHAMBER_KLUX]
+        )
+        notes = [] if isinstance(current, Scenario) else [current.description]
+        if lamp := current.lamp:
+            notes.append(f"Lamp: {lamp.name}, harm per lux × {lamp.weight:.2g}")
+        self.about.setText(_IGNORED if ignored else "\n".join(notes))
+        self.rows.setRowVisible(self.about, bool(self.about.text()))
+        self.remove_button.setVisible(current in self._document[SCENARIOS_KEPT])
         for name, box in self.fields.items():
-            self.rows.setRowVisible(box, steady)
+            self.rows.setRowVisible(box, steady and not ignored)
             if steady:
                 set_quietly(box, getattr(current, name))

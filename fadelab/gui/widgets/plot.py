@@ -87,6 +87,7 @@ class Plot(pg.PlotWidget):
         self, x: ArrayLike, y: ArrayLike, name: str = "", series: int = 0, colour: str = "", width: float = 2
     ) -> pg.PlotDataItem:
         item = self._add(x, y, name, connect="finite")
+        width *= self.devicePixelRatioF()  # the pen's width is in the screen's own pixels
         dash = _DASHES[series % len(_DASHES)] or None
         self._styled(lambda: item.setPen(pg.mkPen(self._colour(colour, series), width=width, dash=dash)))
         return item

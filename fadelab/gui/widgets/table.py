@@ -1,5 +1,6 @@
 """The one read-only table: it copies with Ctrl+C, and exports as CSV or xlsx."""
 
+import html
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -17,6 +18,8 @@ from fadelab.gui.widgets.saving import save_in_background
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
+_SHORT = 24
+"""Text longer than this may be cut off, and so has a tooltip."""
 
 
 class _Cells(QAbstractTableModel):
@@ -38,15 +41,18 @@ class _Cells(QAbstractTableModel):
     def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
         if role == _Role.DecorationRole:
             return self.swatches[index.row()] if self.swatches and index.column() == 0 else None
-        if role not in (_Role.DisplayRole, _Role.TextAlignmentRole):
+        if role not in (_Role.DisplayRole, _Role.TextAlignmentRole, _Role.ToolTipRole):
             return None
         value = self.rows[index.row()][index.column()]
+        if role == _Role.ToolTipRole:
+            return f"<p>{html.escape(value)}</p>" if isinstance(value, str) and len(value) > _SHORT else None
         if role == _Role.TextAlignmentRole:
             side = Qt.AlignmentFlag.AlignLeft if isinstance(value, str) else Qt.AlignmentFlag.AlignRight
             return side | Qt.AlignmentFlag.AlignVCenter
         if isinstance(value, float | np.floating):
             spec = self.formats.get(self.headings[index.column()], ".4g")
-            return "" if math.isnan(value) else format(value, spec).replace("inf", "∞")
+            text = "" if math.isnan(value) else format(value, spec).replace("inf", "∞")
+            return text if text.strip("-0.") else text.removeprefix("-")
         return "" if value is None else str(value)
 
 
