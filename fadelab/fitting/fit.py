@@ -19,7 +19,7 @@ from fadelab.fitting.paper import fit_paper
 from fadelab.fitting.result import Comparison, FitResult, FittedReadings
 from fadelab.fitting.selection import Selection, Selector
 from fadelab.fitting.to_profile import fading_laws, uncertainty
-from fadelab.fitting.wording import describe, listed
+from fadelab.fitting.wording import describe, listed, rule_words
 from fadelab.model.arrays import Array
 from fadelab.model.evidence import Provenance, Tested
 from fadelab.model.profile import Profile
@@ -67,7 +67,9 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
         *_shape_doubt(selection),
         *paper.warnings,
     )
+    imposed = listed([rule_words(rule) for rule in options.constraints] or [""])
     assumptions = (
+        *[f"The fit was held to {imposed}, which the intervals take as known."] * bool(imposed),
         *_unrecorded(run, best, model.inks if model else "".join(INKS)),
         *amounts.assumptions,
         *found.assumptions,

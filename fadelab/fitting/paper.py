@@ -13,6 +13,7 @@ from fadelab.errors import UnsupportedAnswerError
 from fadelab.fitting.amounts import Amounts, occasions, settings_of
 from fadelab.fitting.findings import findings
 from fadelab.fitting.intervals import intervals
+from fadelab.fitting.maximise import Solution
 from fadelab.fitting.observations import observe
 from fadelab.fitting.options import Constraint, FitOptions
 from fadelab.fitting.result import Estimate
@@ -28,6 +29,8 @@ _LARGEST = 0.1
 """μ is scaled so that H ends at this, where exp(−H) is nearly linear and its noise nearly even."""
 _FAINTEST = 0.002
 """An absorbance below this, about 0.07 in L*, is not worth a law."""
+_CLEAR = 4.0
+"""The change must be this many times the noise, since an error of the first reading shifts all that follow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,11 @@ class PaperFit:
     covariance: Covariance = field(default_factory=lambda: Covariance((), np.zeros((0, 0)), 1.0))
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+
+def _clear_of_noise(best: Solution) -> bool:
+    change = 1 - best.model.evaluate(best.x[None])[2, 0].min()
+    return bool(change**2 > _CLEAR**2 * best.layout.expand(best.x)[best.layout.place["sigma"]])
 
 
 def fit_paper(run: Run, amounts: Amounts, choices: FitOptions, progress: Progress) -> PaperFit:
@@ -76,7 +84,7 @@ def fit_paper(run: Run, amounts: Amounts, choices: FitOptions, progress: Progres
         found = findings(best, spread)
     except UnsupportedAnswerError:
         best = None
-    if best is None or not best.converged:
+    if best is None or not best.converged or not _clear_of_noise(best):
         return PaperFit(
             warnings=("The paper's readings vary, but show no steady change, so none is included.",)
         )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from fadelab.fitting.options import FitOptions
+from fadelab.fitting.options import Constraint, FitOptions
 from fadelab.fitting.result import Estimate, FitResult
 from fadelab.model.states import INK_NAMES
 
@@ -53,21 +53,29 @@ def describe(choices: FitOptions) -> str:
 def in_brief(result: FitResult) -> str:
     """What the model says, without its terms."""
     powers = [e for e in result.estimates if e.name.endswith(".gamma") and not e.name.startswith("W.")]
-    pace = "Fading keeps a steady pace"
+    pace = "fading keeps a steady pace"
     if result.choices.law == "ageing":
-        pace = "The pace of fading changes as the paper ages"
+        pace = "the pace of fading changes as the paper ages"
     elif powers and all(e.value > 1 for e in powers):
-        pace = "Fading speeds up with time"
+        pace = "fading speeds up with time"
     elif powers and all(e.value < 1 for e in powers):
-        pace = "Fading slows down with time"
+        pace = "fading slows down with time"
     elif any(e.value != 1 for e in powers):
-        pace = "Each ink has a curve of its own"
+        pace = "each ink has a curve of its own"
     reach = {
         "none": "The rates hold only in this test's conditions",
         "log-linear": "The rates hold between the conditions tested",
         "dose": "Away from the conditions tested, the rates are extrapolated",
     }
-    return f"{pace}. {reach[str(result.choices.stress)]}."
+    doubt = " Some parameters are not determined." * any(e.status == "undetermined" for e in result.estimates)
+    return f"By this fit, {pace}. {reach[str(result.choices.stress)]}.{doubt}"
+
+
+def rule_words(rule: Constraint) -> str:
+    if rule.fixed is not None or rule.tied_to:
+        return f"{rule.name} = {rule.tied_to or format(rule.fixed, 'g')}"
+    low, high = ("" if limit is None else f"{limit:g}" for limit in (rule.low, rule.high))
+    return " ≤ ".join(filter(None, (low, rule.name, high)))
 
 
 def unit_words(key: str, time_unit: str, dose_law: bool) -> str:

@@ -9,6 +9,7 @@ from fadelab.errors import InputError
 from fadelab.files.profile import load_profile
 from fadelab.files.run_table import read_run
 from fadelab.fitting.fit import fit_run
+from fadelab.fitting.options import FitOptions
 from fadelab.fitting.synthetic import Setting, as_spectra, simulate_run
 from fadelab.fitting.validation import validate_run
 from fadelab.model.hazards import Hazards
@@ -70,6 +71,17 @@ def test_a_yellowing_paper_is_told_from_the_inks():
     predicted = Hazards(result.profile).paper_transmittance([12], run.wavelengths_nm)[0]
     paper = run.values[0]
     assert paper * predicted == pytest.approx(paper * np.exp(-absorbance[6]), abs=0.005)
+
+
+def test_noise_in_the_level_of_readings_is_no_change_of_the_paper(rng):
+    design = [
+        Setting((3, 4, 5, 11), 2, *stress) for stress in ((40, 50, 9), (60, 50, 3), (60, 70, 9), (80, 50, 9))
+    ]
+    profile = cases.profile_of({"*.M": {**cases.DOSE_LAW, "dark": 0.0}}, 0.001)
+    clean = simulate_run(profile, design, {name: PATCHES[name] for name in "WM"}, rng)
+    run = as_spectra(clean, builtin_print_model(), rng, 0.0005)
+    noisy = (replace(run, values=run.values * rng.normal(1, 0.003, (len(run), 1))) for _ in range(10))
+    assert sum(fit_run(each, FitOptions("constant", "dose")).profile.paper is not None for each in noisy) <= 1
 
 
 def test_an_ink_that_is_not_there_is_refused():

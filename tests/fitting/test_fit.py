@@ -267,3 +267,8 @@ def test_slips_in_the_table_are_named():
 def test_day_effects_are_offered_without_a_second_rig(spread, offered):
     run = replace(simulated(CONSTANT, day_spread=spread), rig=None)
     assert fit_with_checks(run).offered_effects == offered
+
+
+def test_constraints_travel_with_the_profile():
+    options = FitOptions("power", constraints=(Constraint("M.M.gamma", fixed=0.5),))
+    assert "held to M.M.gamma = 0.5," in fit_run(simulated(POWER), options).profile.assumptions[0]

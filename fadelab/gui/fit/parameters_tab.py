@@ -21,13 +21,6 @@ def _notes(result: FitResult) -> list[str]:
     return [basis_word(result), wording.describe(result.choices), *result.warnings]
 
 
-def _rule_words(rule: Constraint) -> str:
-    if rule.fixed is not None or rule.tied_to:
-        return f"{rule.name} = {rule.tied_to or format(rule.fixed, 'g')}"
-    low, high = ("" if limit is None else f"{limit:g}" for limit in (rule.low, rule.high))
-    return " ≤ ".join(filter(None, (low, rule.name, high)))
-
-
 class ParametersTab(Workspace):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -107,7 +100,7 @@ class ParametersTab(Workspace):
     def _list_rules(self) -> None:
         rules = current_options(self.document).constraints
         self.free_all.setEnabled(bool(rules))
-        self.rules.setText(f"Constraints: {';  '.join(map(_rule_words, rules)) or 'none'}"[:400])
+        self.rules.setText(f"Constraints: {';  '.join(map(wording.rule_words, rules)) or 'none'}"[:400])
 
 
 class ModelsTab(Workspace):
