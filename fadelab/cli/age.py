@@ -13,7 +13,6 @@ from fadelab.files.atomic import check_output
 from fadelab.files.image import IMAGE_SUFFIXES, read_image
 from fadelab.model.units import parse_time
 from fadelab.optics.cie import LIGHTS
-from fadelab.simulation.frames import switched
 from fadelab.simulation.reference import SOLVERS
 from fadelab.tasks.ageing import Ageing
 from fadelab.tasks.sequences import (
@@ -69,9 +68,7 @@ def run(args: argparse.Namespace) -> Outcome:
     scan = read_image(args.image)
     if args.width_mm is not None:
         scan = replace(scan, um_per_px=args.width_mm * 1000 / scan.width)
-    ageing = Ageing(
-        scan, switched(profile, not args.no_fading, not args.no_diffusion), conditions, args.light
-    )
+    ageing = Ageing(scan, profile, conditions, args.light).showing(not args.no_fading, not args.no_diffusion)
     if suffix == ".npz":
         export_states(ageing, time, output, args.solver, inputs)
     elif args.frames or suffix in VIDEO_CODECS:

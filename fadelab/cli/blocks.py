@@ -9,8 +9,8 @@ from fadelab.cli.options import parse_times
 from fadelab.cli.outcome import Outcome, text_table
 from fadelab.cli.read_options import add_reading, chosen_reading
 from fadelab.errors import InputError
-from fadelab.files.atomic import check_output
 from fadelab.files.blocks_table import read_blocks
+from fadelab.files.table_export import check_tables
 from fadelab.studies.blocks.data import BlockData
 from fadelab.studies.blocks.options import BlockOptions
 from fadelab.studies.blocks.passage import REPORTED, Bounded, Passage
@@ -41,8 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    if args.output:
-        check_output(args.output, [args.table])
+    check_tables([args.output], [args.table])
     data = read_blocks(args.table, chosen_reading(args), args.losses)
     if (
         args.times
@@ -72,7 +71,7 @@ def run(args: argparse.Namespace) -> Outcome:
 
 def _shown(heading: str, cell: object) -> object:
     """Likelihoods are compared by their differences, so they keep their decimals."""
-    return f"{cell:.3f}" if heading in ("Log-likelihood", "AIC") else "" if cell != cell else cell
+    return f"{cell:.3f}" if heading in ("Log-likelihood", "AIC") else cell
 
 
 def _limits(text: str, data: BlockData) -> tuple[tuple[str, float], ...]:

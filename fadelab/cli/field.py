@@ -101,8 +101,7 @@ def run(args: argparse.Namespace) -> Outcome:
             field_report.export_outlook(series, fit, outlook, args.output)
     rests_on = basis(series, fit, forecasting)
     lines.append(f"Basis: {rests_on.kind}")
-    headings, rows = field_report.parameter_rows(series, options, fit)
-    parameters = text_table(headings, [["" if cell != cell else cell for cell in row] for row in rows])
+    parameters = text_table(*field_report.parameter_rows(series, options, fit))
     headings, rows = field_report.covariance_rows(fits)
     summary = "\n\n".join(
         ["\n".join(lines), parameters, text_table(headings, [list(map(str, row)) for row in rows])]

@@ -85,14 +85,13 @@ def run(args: argparse.Namespace) -> Outcome:
 
 
 def _summary(result: FitResult, output: Path | None) -> str:
-    parameters = [["" if cell != cell else cell for cell in row] for row in wording.parameter_rows(result)]
     models = [
         [f"{cell:.1f}" if isinstance(cell, float) else cell for cell in row]
         for row in wording.model_rows(result)
     ]
     parts = [
         f"{result.profile.description} Basis: {result.profile.basis}.\n{wording.describe(result.choices)}",
-        text_table(wording.PARAMETER_HEADINGS, parameters),
+        text_table(wording.PARAMETER_HEADINGS, wording.parameter_rows(result)),
         text_table(wording.MODEL_HEADINGS, models),
         wording.catalytic_verdict(result),
         f"Saved {output}" if output else "No profile was saved; name one with -o.",

@@ -1,7 +1,6 @@
 """`fadelab fit-images`: a profile from images of one print over time."""
 
 import argparse
-import math
 from pathlib import Path
 
 from fadelab.cli.outcome import Outcome, text_table
@@ -77,12 +76,9 @@ def run(args: argparse.Namespace) -> Outcome:
         "length_unit": profile.length_unit,
         "basis": basis.kind,
     }
-    rows = [
-        ["" if isinstance(cell, float) and math.isnan(cell) else cell for cell in row] for row in fit.rows()
-    ]
     parts = [
         f"{fit.headline()} Basis: {basis.kind}.",
-        text_table(PARAMETER_HEADINGS, rows),
+        text_table(PARAMETER_HEADINGS, fit.rows()),
         f"Saved {args.output}" if args.output else "No profile was saved; name one with -o.",
     ]
     return Outcome(data, "\n\n".join(parts), basis.warnings)

@@ -6,12 +6,10 @@ from typing import Any
 
 from fadelab.cli.outcome import Outcome, text_table
 from fadelab.cli.read_options import add_reading, chosen_reading
-from fadelab.errors import InputError
-from fadelab.files.atomic import check_output
 from fadelab.files.measurements import read_measurements
 from fadelab.files.profile import load_profile
 from fadelab.files.run_table import write_run
-from fadelab.files.table_export import write_table
+from fadelab.files.table_export import check_tables, write_table
 from fadelab.model.measurements import Measurements
 from fadelab.model.states import INKS, STATES
 from fadelab.optics.inversion import MODES, Inversion
@@ -53,12 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Outcome:
     inputs = (*args.files, args.profile)
     outputs = [path for path in (args.run_table, args.output) if path]
-    for path in outputs:
-        check_output(path, inputs)
-        if path.suffix.lower() not in (".csv", ".tsv", ".xlsx"):
-            raise InputError(f"{path}: a table is saved as .csv, .tsv or .xlsx")
-    if len({path.resolve() for path in outputs}) < len(outputs):
-        raise InputError(f"-o and --run both name {args.output}; give each its own file")
+    check_tables(outputs, inputs)
     profile = None if args.own_inks else load_profile(args.profile)
     measurements = read_measurements(args.files, chosen_reading(args))
     coverages = find_coverages(

@@ -9,7 +9,7 @@ from fadelab.cli import life_options
 from fadelab.cli.outcome import Outcome, text_table
 from fadelab.errors import InputError
 from fadelab.files.atomic import check_output
-from fadelab.files.table_export import write_table
+from fadelab.files.table_export import check_tables, write_table
 from fadelab.lifetime import wording
 from fadelab.lifetime.budget import Budget, exhibition_budget
 from fadelab.lifetime.comparison import Comparison, compare
@@ -21,7 +21,6 @@ from fadelab.model.units import convert_time
 from fadelab.tasks import life_tables
 
 add_arguments = life_options.add_arguments
-_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
 
 def run(args: argparse.Namespace) -> Outcome:
@@ -62,14 +61,11 @@ def run(args: argparse.Namespace) -> Outcome:
 
 
 def _check_outputs(args: argparse.Namespace, inputs: list[str]) -> None:
-    outputs = ((args.report, (".pdf",)), (args.table, _TABLE_SUFFIXES), (args.curves, _TABLE_SUFFIXES))
-    for path, suffixes in outputs:
-        if path:
-            check_output(path, inputs)
-            if path.suffix.lower() not in suffixes:
-                raise InputError(f"{path}: the name of this output must end in {' or '.join(suffixes)}")
-    if args.table and args.curves and args.table.resolve() == args.curves.resolve():
-        raise InputError(f"--table and --curves both name {args.table}; give each its own file")
+    check_tables([args.table, args.curves], inputs)
+    if args.report:
+        check_output(args.report, inputs)
+        if args.report.suffix.lower() != ".pdf":
+            raise InputError(f"{args.report}: the name of this output must end in .pdf")
 
 
 def _write(
@@ -98,8 +94,7 @@ def _write(
 
 def _text(table: life_tables.ResultTable) -> str:
     """Without the last column, the basis, which the first line gives."""
-    rows = [["" if cell is None else cell for cell in row[:-1]] for row in table.rows]
-    return text_table(table.headings[:-1], rows)
+    return text_table(table.headings[:-1], [row[:-1] for row in table.rows])
 
 
 def _life_data(life: Life, unit: str) -> dict[str, Any]:

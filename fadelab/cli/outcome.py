@@ -36,8 +36,12 @@ def plain(value: Any) -> Any:
 
 
 def text_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Aligned columns, with numbers to four significant figures."""
-    cells = [list(headings), *([f"{c:.4g}" if isinstance(c, float) else str(c) for c in row] for row in rows)]
+    """Aligned columns, with numbers to four significant figures. None and NaN are blank."""
+
+    def shown(cell: object) -> str:
+        return "" if cell is None or cell != cell else f"{cell:.4g}" if isinstance(cell, float) else str(cell)
+
+    cells = [list(headings), *(list(map(shown, row)) for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join(
         "  ".join(c.ljust(w) for c, w in zip(row, widths, strict=True)).rstrip() for row in cells

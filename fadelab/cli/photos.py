@@ -10,10 +10,10 @@ import numpy as np
 from fadelab.cli.outcome import Outcome, text_table
 from fadelab.cli.series_options import add_conditions, add_series, chosen_series
 from fadelab.errors import InputError, UnsupportedAnswerError
-from fadelab.files.atomic import check_output
 from fadelab.files.profile import load_profile
 from fadelab.files.run_table import read_run, write_run
 from fadelab.files.table import read_table
+from fadelab.files.table_export import check_tables
 from fadelab.model.patch_photos import PatchGrid, PatchReadings, patch_label
 from fadelab.model.run import Run
 from fadelab.model.scan import Scan
@@ -63,8 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> Outcome:
     if args.append and not (args.output and args.sheet):
         raise InputError("--append needs the run table (-o) and the name of this sheet (--sheet)")
-    if args.output:
-        check_output(args.output, [*args.images, args.profile])
+    check_tables([args.output], [*args.images, args.profile])
     model = load_profile(args.profile).print_model if args.profile else None
     series = chosen_series(args)
     grid = _grid(args, series.scans[0])

@@ -1,7 +1,6 @@
 """`fadelab read`: what FadeLab understands of a file."""
 
 import argparse
-from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -58,11 +57,10 @@ def run(args: argparse.Namespace) -> Outcome:
     try:
         tables = read_tables(paths[0], options)
         kind, table = (args.kind, tables[0]) if args.kind else _kind(tables)
-    except InputError:
-        with suppress(InputError):
-            if not args.kind:
-                return _prints(paths, options)
-        raise
+    except InputError as error:
+        if args.kind:
+            raise
+        return _prints(paths, options, error)
     if kind == "grid":
         return _grid(paths, options)
     if kind == "logger":
@@ -227,10 +225,13 @@ def _endpoints(path: Path) -> Outcome:
     return Outcome({"kind": "endpoints", **asdict(endpoints)}, f"Endpoints {endpoints.describe()}")
 
 
-def _prints(paths: list[Path], options: ReadOptions) -> Outcome:
-    from fadelab.files.print_list import read_print_list  # the image libraries are slow to load
+def _prints(paths: list[Path], options: ReadOptions, if_no_list: InputError | None = None) -> Outcome:
+    from fadelab.files.print_list import NoImagesError, read_print_list  # it loads the image libraries
 
-    prints = [entry for path in paths for entry in read_print_list(path, options)]
+    try:
+        prints = [entry for path in paths for entry in read_print_list(path, options)]
+    except NoImagesError as error:
+        raise if_no_list or error from None
     rows = [
         {"name": entry.name, "file": entry.path, "profile": entry.profile or None, "width_mm": entry.width_mm}
         for entry in prints

@@ -7,10 +7,10 @@ from fadelab.cli import options
 from fadelab.cli.outcome import Outcome, text_table
 from fadelab.cli.read_options import chosen_reading
 from fadelab.errors import InputError
-from fadelab.files.atomic import check_output
 from fadelab.files.endpoints import load_endpoints
 from fadelab.files.print_list import list_prints
 from fadelab.files.read_options import AUTOMATIC
+from fadelab.files.table_export import check_tables
 from fadelab.model.scenario import MUSEUM
 from fadelab.tasks.survey import HEADINGS, export_survey, survey_prints
 
@@ -31,10 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Outcome:
     inputs = [*args.prints, args.profile, args.scenario, args.endpoints]
-    if args.output:
-        check_output(args.output, inputs)
-        if args.output.suffix.lower() not in (".xlsx", ".csv", ".tsv"):
-            raise InputError(f"{args.output}: a survey is saved as .xlsx, .csv or .tsv")
+    check_tables([args.output], inputs)
     profile = options.chosen_profile(args)
     conditions = options.chosen_scenario(args, profile) or MUSEUM
     # With a climate log as the scenario, the reading options are that file's.
@@ -53,9 +50,7 @@ def run(args: argparse.Namespace) -> Outcome:
         "failed": [{"name": entry.name, "file": entry.path, "problem": entry.problem} for entry in failed],
         "resumed": survey.resumed,
     }
-    table = text_table(
-        HEADINGS[:-1], [["" if cell is None else cell for cell in row[:-1]] for row in ranked[:_SHOWN]]
-    )
+    table = text_table(HEADINGS[:-1], [row[:-1] for row in ranked[:_SHOWN]])
     more = f"\n… and {len(ranked) - _SHOWN:,} more; -o saves them all." if len(ranked) > _SHOWN else ""
     skipped = [f"Not surveyed: {entry.problem}" for entry in failed]
     return Outcome(data, f"{survey.setting}\n{table}{more}", [*survey.warnings, *skipped])

@@ -30,7 +30,8 @@ def atomic_path(path: Path, inputs: Iterable[Path | str | None] = ()) -> Iterato
     """Yield a scratch path with the same suffix. It replaces `path` only if the block succeeds."""
     check_output(path, inputs)
     target = path.resolve()
-    scratch = target.with_name(f".{target.stem[:60]}.{secrets.token_hex(4)}.part{path.suffix}")
+    stem = target.stem[:60].encode(errors="ignore").decode()  # OpenCV crashes on a name that is not text
+    scratch = target.with_name(f".{stem}.{secrets.token_hex(4)}.part{path.suffix}")
     try:
         yield scratch
         with scratch.open("r+b") as written:

@@ -10,6 +10,7 @@ import tomli_w
 from fadelab.errors import InputError
 from fadelab.files.atomic import write_bytes
 from fadelab.files.scenario import checked_numbers, read_versioned
+from fadelab.files.text import printable
 from fadelab.lifetime.endpoints import ENDPOINTS, KINDS, Endpoints
 from fadelab.paths import user_folder
 
@@ -26,7 +27,7 @@ def load_endpoints(source: str | Path) -> Endpoints:
         names = ", ".join([*ENDPOINTS, *(kept.name for kept in saved_endpoints())])
         raise InputError(f"{source} is neither an endpoints file nor a named set ({names})")
     table = read_versioned(path, "endpoints", ENDPOINTS_FORMAT)
-    name, count_past = str(table.pop("name", path.stem)), table.pop("count_past", True)
+    name, count_past = str(table.pop("name", printable(path.stem))), table.pop("count_past", True)
     try:
         if not isinstance(count_past, bool):
             raise InputError(f"count_past must be true or false, but is {count_past!r}")

@@ -4,6 +4,7 @@ import logging
 import struct
 from dataclasses import dataclass, replace
 from pathlib import Path
+from warnings import filterwarnings
 
 import imagecodecs
 import numpy as np
@@ -12,6 +13,7 @@ from PIL import JpegImagePlugin, PngImagePlugin
 
 from fadelab.errors import Cancelled, InputError
 from fadelab.files.atomic import check_input
+from fadelab.files.text import printable
 from fadelab.model.arrays import Array
 from fadelab.model.scan import CHANNELS, ColourSpace, Scan
 from fadelab.optics.icc import usable
@@ -28,6 +30,7 @@ _SCREEN_PPI = (72, 96)
 _ORIENTATION, _EXIF_BLOCK, _EXPOSURE_TIME = 274, 34665, 33434
 
 logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # its faults reach the user as errors instead
+filterwarnings("ignore", module=r"PIL\.TiffImagePlugin")  # of EXIF tags that it has to skip
 
 
 @dataclass(frozen=True)
@@ -234,7 +237,7 @@ def _finished(path: Path, decoded: _Decoded) -> Scan:
     if icc and not usable(icc, decoded.space):
         warnings.append("The image's ICC profile is damaged or does not suit its pixels, and is ignored.")
         icc = None
-    scan = Scan(path.name, pixels, decoded.space, icc or None, source=str(path.resolve()))
+    scan = Scan(printable(path.name), pixels, decoded.space, icc or None, source=str(path.resolve()))
     across, down = (float(value) for value in decoded.ppi or (0, 0))
     if decoded.orientation in (5, 6, 7, 8):
         across, down = down, across

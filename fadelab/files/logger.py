@@ -20,7 +20,7 @@ from fadelab.files.logger_roles import (
 )
 from fadelab.files.read_options import AUTOMATIC, AmbiguousError, Paths, ReadOptions
 from fadelab.files.table import Table, read_each
-from fadelab.files.text import counted, folded, listed
+from fadelab.files.text import counted, folded, listed, printable
 from fadelab.model.arrays import Array
 from fadelab.model.climate_log import QUANTITIES, ClimateLog
 from fadelab.model.units import format_number
@@ -60,7 +60,7 @@ class Room:
                         "as when clocks go back or exports overlap. Their readings were averaged."
                     )
         log = ClimateLog(
-            name=self.name or self.tables[0].path.stem,
+            name=printable(self.name or self.tables[0].path.stem),
             room=self.name,
             start=moment_of(self.clock_s[first[0]]).isoformat(),
             hours=(seconds - seconds[0]) / 3600,

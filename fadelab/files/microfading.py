@@ -13,7 +13,7 @@ from fadelab.files.read_options import AUTOMATIC, ReadOptions
 from fadelab.files.roles import ROLES, assign_roles, chosen_roles, family
 from fadelab.files.spectra import as_reflectance, find_spectra
 from fadelab.files.table import Table, read_table
-from fadelab.files.text import counted, key, listed
+from fadelab.files.text import counted, key, listed, printable
 from fadelab.model.arrays import Array
 from fadelab.model.microfading import MicrofadingRun
 from fadelab.model.units import HOURS
@@ -108,7 +108,7 @@ def microfading_from(table: Table) -> MicrofadingRun:
     described = " ".join(line for line in table.title if re.match(r"\W*object(_name)?\b", line.lower()))
     grade = _BLUE_WOOL.search(f"{described} {table.path.stem}".lower())
     return MicrofadingRun(
-        name=table.path.stem,
+        name=printable(table.path.stem),
         dose_mlxh=dose,
         delta_e=delta_e,
         blue_wool=int(grade[1]) if grade else None,

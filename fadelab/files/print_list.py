@@ -14,8 +14,8 @@ from fadelab.files.image import IMAGE_SUFFIXES
 from fadelab.files.number_text import is_blank
 from fadelab.files.read_options import AUTOMATIC, ReadOptions
 from fadelab.files.table import find_tables
-from fadelab.files.table_layout import Layout
-from fadelab.files.text import decode, folded, key
+from fadelab.files.table_layout import SUMMARY, Layout
+from fadelab.files.text import decode, folded, key, printable
 from fadelab.files.workbook import is_workbook
 from fadelab.progress import Progress, silent
 
@@ -24,6 +24,10 @@ _LIST_LIMIT_MB = 50
 _NAMES = ("name", "title", "object", "id", "accession number")
 _PROFILES = ("profile", "print type", "process", "print process")
 _WIDTHS = {"width mm": 1.0, "width cm": 10.0, "width in": 25.4}
+
+
+class NoImagesError(InputError):
+    """The file is no list of prints at all."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ def list_prints(
         if source.is_dir():
             prints += _in_folder(source, progress)
         elif _is_image_name(source.name):
-            prints.append(ListedPrint(source, source.name))
+            prints.append(ListedPrint(source, printable(source.name)))
         else:
             prints += read_print_list(source, options)
         _check_count(len(prints))
@@ -76,11 +80,6 @@ def _in_folder(folder: Path, progress: Progress) -> list[ListedPrint]:
     return found
 
 
-def printable(text: str) -> str:
-    """File names may hold bytes that are not text in any encoding."""
-    return text.encode(errors="replace").decode()
-
-
 def read_print_list(source: Path, options: ReadOptions = AUTOMATIC) -> list[ListedPrint]:
     """A table with a column of image files, or one file name on each line."""
 
@@ -92,11 +91,10 @@ def read_print_list(source: Path, options: ReadOptions = AUTOMATIC) -> list[List
         lines = [bare for line in text.splitlines() if (bare := line.strip().strip('"')) and bare[0] != "#"]
         if lines and all(map(_is_image_name, lines)):
             return [ListedPrint(beside(line), beside(line).name) for line in lines]
-    for table in find_tables(source, options, _layout, is_entry=_is_image_name):
-        if (files := _file_column(table.rows)) is not None:
-            break
-    else:
-        raise InputError(f"{source} has no column of image files, such as scans/0142.tif")
+    tables = find_tables(source, options, _layout, is_entry=_is_image_name)
+    if not tables or (files := _file_column(tables[0].rows)) is None:
+        raise NoImagesError(f"{source} has no column of image files, such as scans/0142.tif")
+    table = tables[0]
     blank = [""] * len(table)
     names, profiles = (
         blank if (column := table.find(*spellings)) is None else table.texts(column)
@@ -114,7 +112,6 @@ def read_print_list(source: Path, options: ReadOptions = AUTOMATIC) -> list[List
             None if math.isnan(width) else width,
         )
         for file, name, profile, width in zip(table.texts(files), names, profiles, widths, strict=True)
-        if file
     ]
 
 
@@ -142,11 +139,13 @@ def _layout(grid: Grid) -> Layout | None:
     known = {key(heading) for heading in (*_NAMES, *_PROFILES, *_WIDTHS)}
     top = max(range(first), key=lambda k: (len(known & set(map(key, rows[k]))), k), default=-1)
     headings = rows[top] if first else []
-    body = [
-        k
-        for k in range(top + 1, len(rows))
-        if rows[k] != headings and (any(map(_is_image_name, rows[k])) or not rows[k][0].startswith("#"))
-    ]
+
+    def names_a_file(row: list[str]) -> bool:
+        cell = "".join(row[files : files + 1])
+        is_aside = not cell or row == headings or row[0].startswith("#") or SUMMARY.fullmatch(row[0])
+        return _is_image_name(cell) or not is_aside
+
+    body = [k for k in range(top + 1, len(rows)) if names_a_file(rows[k])]
     if not known & set(map(key, headings)):
         headings = [""] * max(map(len, rows))
     return Layout([], headings, [()] * len(headings), body, [])

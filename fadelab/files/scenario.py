@@ -10,6 +10,7 @@ import tomli_w
 from fadelab.errors import InputError
 from fadelab.files.atomic import read_bytes, write_bytes
 from fadelab.files.read_options import AUTOMATIC, ReadOptions
+from fadelab.files.text import printable
 from fadelab.files.toml import read_kind
 from fadelab.model.scenario import LIMITS, MUSEUM, SCENARIOS, Conditions, Lamp, Scenario, Stage, When
 from fadelab.model.schedule import length_words, schedule
@@ -96,7 +97,7 @@ def _changed(base: Scenario, name: str, numbers: Mapping[str, Any]) -> Scenario:
 
 def _conditions(table: dict[str, Any], path: Path) -> Conditions:
     name, lamp, stages = (
-        str(table.pop("name", path.stem)),
+        str(table.pop("name", printable(path.stem))),
         _lamp(table.pop("lamp", None)),
         table.pop("stage", None),
     )

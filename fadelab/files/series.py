@@ -15,7 +15,7 @@ from fadelab.files.read_options import AmbiguousError, Paths, ReadOptions
 from fadelab.files.readings import Readings, interpret, texts
 from fadelab.files.roles import assign_roles, family, is_reading
 from fadelab.files.table import Table, read_each
-from fadelab.files.text import counted, listed
+from fadelab.files.text import counted, listed, printable
 from fadelab.model.arrays import Array
 from fadelab.model.units import HOURS, TimeUnit
 from fadelab.progress import Progress
@@ -43,7 +43,7 @@ class Series:
 
     @property
     def name(self) -> str:
-        first = self.parts[0].table.path.stem
+        first = printable(self.parts[0].table.path.stem)
         return first if len(self.parts) == 1 else f"{first} and {len(self.parts) - 1} more"
 
     @property

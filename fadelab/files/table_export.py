@@ -10,11 +10,24 @@ from pathlib import Path
 import xlsxwriter
 
 from fadelab.errors import InputError
-from fadelab.files.atomic import write_bytes
+from fadelab.files.atomic import check_output, write_bytes
+from fadelab.files.text import printable
 
 Row = Sequence[object]
 THUMBNAIL_PX = 96
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def check_tables(paths: Iterable[Path | None], inputs: Sequence[Path | str | None] = ()) -> None:
+    """Refuse, before any long work, the outputs that `write_table` would refuse, and one that is named twice."""
+    seen = set()
+    for path in filter(None, paths):
+        check_output(path, inputs)
+        if path.suffix.lower() not in (".csv", ".tsv", ".xlsx"):
+            raise InputError(f"{path}: the name of a table must end in .csv, .tsv or .xlsx")
+        if path.resolve() in seen:
+            raise InputError(f"two outputs both name {path}; give each its own file")
+        seen.add(path.resolve())
 
 
 def write_table(
@@ -29,15 +42,14 @@ def write_table(
 
     A workbook shows each row's JPEG from `thumbnails`, if it has one, in a first column.
     """
+    check_tables([path])
     suffix = path.suffix.lower()
     if suffix == ".xlsx":
         write_bytes(path, _workbook(headings, rows, notes, thumbnails), inputs)
-    elif suffix in (".csv", ".tsv"):
+    else:
         titles = [[f"# {' '.join(note.split())}"] for note in notes]
         text = delimited([*titles, headings, *rows], "," if suffix == ".csv" else "\t")
         write_bytes(path, text.encode("utf-8-sig"), inputs)
-    else:
-        raise InputError(f"{path}: a table is saved as .csv, .tsv or .xlsx")
 
 
 def delimited(rows: Iterable[Row], separator: str) -> str:
@@ -56,7 +68,7 @@ def _cell(value: object) -> str | float | None:
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         number = float(value)
         return number if math.isfinite(number) else None if math.isnan(number) else "unbounded"
-    return None if value is None else str(value)
+    return None if value is None else printable(str(value))
 
 
 def _workbook(
@@ -83,5 +95,5 @@ def _workbook(
         if notes:
             page = book.add_worksheet("Notes")
             for r, note in enumerate(notes):
-                page.write_string(r, 0, note)
+                page.write_string(r, 0, printable(note))
     return out.getvalue()

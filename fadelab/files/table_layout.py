@@ -14,7 +14,7 @@ _UNIT_CELL = re.compile(
     rf"[(\[].*[)\]]|{UNIT}|[cfk]|-|[dmy/.-]{{6,10}}.*|hh:mm.*|.*lxh|.*/c?m.h?", re.IGNORECASE
 )
 _SPOILED = re.compile(r"[+-]?inf(inity)?|([<>~]|about |ca\.? |approx\.? )? ?[0-9]*[.,][0-9].*", re.IGNORECASE)
-_SUMMARY = re.compile(
+SUMMARY = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|moyenne|median|min|minimum|max|maximum"
     r"|sd|std\.? ?(dev)?\.?|stdev|standard deviation|count)\s*:?",
     re.IGNORECASE,
@@ -152,7 +152,7 @@ def _is_wide(row: list[str], kinds: dict[int, str]) -> bool:
 
 
 def _is_words(row: list[str], kinds: dict[int, str]) -> bool:
-    return _fit(row, kinds)[1] >= 0.8 * len(kinds) and not any(map(_SUMMARY.fullmatch, row))
+    return _fit(row, kinds)[1] >= 0.8 * len(kinds) and not any(map(SUMMARY.fullmatch, row))
 
 
 def _is_units(row: list[str]) -> bool:
@@ -218,8 +218,8 @@ def _body(grid: Grid, start: int, heading_rows: list[list[str]]) -> tuple[list[i
     while len(body) > 1:
         filled = [cell for cell in rows[body[-1]] if cell]
         is_note = not any(map(value_kind, filled)) and (len(filled) == 1 or filled[0].endswith(":"))
-        is_summary = any(map(_SUMMARY.fullmatch, filled[:3])) and not any(
-            map(_SUMMARY.fullmatch, rows[body[0]])
+        is_summary = any(map(SUMMARY.fullmatch, filled[:3])) and not any(
+            map(SUMMARY.fullmatch, rows[body[0]])
         )
         if not (is_note or is_summary):
             break

@@ -119,3 +119,8 @@ def listed(items: Sequence[str], most: int = 8) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as `1 row` or `2,000 rows`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def printable(text: str) -> str:
+    """File names may hold bytes that are not text in any encoding."""
+    return text.encode(errors="replace").decode()

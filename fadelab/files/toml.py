@@ -1,12 +1,13 @@
 """TOML as people save it."""
 
-import codecs
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from fadelab.errors import InputError
 from fadelab.files.atomic import read_bytes
+from fadelab.files.text import decode
 from fadelab.lifetime.endpoints import KINDS
 from fadelab.model.scenario import LIMITS
 
@@ -37,15 +38,16 @@ def _kinds(table: dict[str, Any]) -> list[str]:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """Accepts the byte-order marks, UTF-16 and Windows code page that editors write."""
+    """Accepts the encodings that editors write, and the no-break spaces that mail puts in."""
     content = read_bytes(path, LIMIT_MB)
-    encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    with suppress(ValueError, RecursionError):
+        return tomllib.loads(content.decode("utf-8-sig"))
     try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+        text = decode(content, path)[0]
+    except InputError:
+        raise InputError(f"{path} is not valid TOML, which is plain text. Choose a .toml file.") from None
     try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Numbers need a decimal point, and text needs straight quotes."

@@ -18,9 +18,10 @@ from fadelab import __version__
 from fadelab.errors import FadeLabError, InputError, UnsupportedAnswerError
 from fadelab.files.image import read_image
 from fadelab.files.journal import Journal
-from fadelab.files.print_list import ListedPrint, printable
+from fadelab.files.print_list import ListedPrint
 from fadelab.files.profile import load_profile
 from fadelab.files.table_export import THUMBNAIL_PX, Row, write_table
+from fadelab.files.text import printable
 from fadelab.lifetime.endpoints import VISIBLE_CHANGE, Endpoints
 from fadelab.lifetime.quick import Surveyor
 from fadelab.model.profile import Profile

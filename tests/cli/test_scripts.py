@@ -1,9 +1,11 @@
 """The slips of people who script FadeLab."""
 
 import os
+import sys
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from fadelab import api
 from tests.files.writing import saved, spectra_text
@@ -62,3 +64,20 @@ def test_the_api_returns_all_that_json_prints(cli, tmp_path):
 def test_the_api_takes_one_time_or_many(times):
     profile = api.Profile(time_unit="week", fading=[{"state": "*", "ink": "M", "theta": 0.02}])
     assert api.predict(profile, {"m": 1}, times).inks["M"] == pytest.approx([np.exp(-0.2)])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, file names are always text")
+def test_a_file_name_in_latin_1(cli, tmp_path):
+    scan = tmp_path / os.fsdecode(b"caf\xe9.png")
+    Image.new("RGB", (8, 6), "red").save(scan)
+    sheet = cli("age", scan, "--profile", "offset", "--time", 1, "--frames", 2, "-o", tmp_path / "sheet.png")
+    life = cli("life", "--image", scan, "--profile", "offset", "--table", tmp_path / "lives.csv")
+    assert (sheet.code, life.code) == (0, 0)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1251"])
+def test_a_profile_copied_from_a_mail(tmp_path, encoding):
+    text = 'format\xa0=\xa01\r\nname = "Цветная фотография"\r\ntime_unit = "h"\r\n'
+    assert (
+        api.load_profile(saved(tmp_path, text.encode(encoding), "mailed.toml")).name == "Цветная фотография"
+    )

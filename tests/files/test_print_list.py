@@ -8,6 +8,7 @@ LISTS = {
     "no numbers": "file,name,profile\na.png,Rose 1982 2 3,offset\nb c.png,Lily,Dye sub\n",
     "one width": "file,name,profile,width_cm\na.png,Rose 1982 2 3,offset,\nb c.png,Lily,dye-sub,20\n",
     "title and gaps": "Box 4;;\nPrint type;Title;Scan\n;Lost;\noffset;Rose 1982 2 3;a.png\ndye-sub;Lily;b c.png\n",
+    "total": "file,name,profile,width_cm\n,,,cm\na.png,Rose 1982 2 3,offset,\nb c.png,Lily,dye-sub,2\nTotal,,,2\n",
     "comment": "# name,profile,file\nname,profile,file\nRose 1982 2 3,offset,a.png\nLily,dye-sub,b c.png\n",
 }
 
