@@ -238,3 +238,12 @@ def test_a_failure_on_another_thread_reaches_the_banner_on_the_gui_thread(driver
     thread.join()
     assert not driver.window.banner.text()
     driver.wait(lambda: driver.window.banner.text() == "It broke")
+
+
+def test_a_gallery_is_timed_in_years_whatever_the_unit_of_the_test(driver, preview):
+    in_hours = driver.document[PROFILE].changed(
+        time_unit="h", fading=[Fading(state="*", ink="M", light=1e-6)], diffusion=[], paper=None
+    )
+    driver.document.set(PROFILE, in_hours, "")
+    driver.settle()
+    assert (preview.timeline.span, preview.timeline.unit) == (100, "year")

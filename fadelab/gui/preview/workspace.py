@@ -198,6 +198,8 @@ class PreviewWorkspace(Workspace):
             return
         self.ageing = ageing
         unit = settings.unit if settings.span and settings.unit else profile.time_unit
+        if not settings.span and profile.stress_laws and (years := convert_time(span, unit, "year")) >= 1:
+            span, unit = float(f"{years:.2g}"), "year"
         self.timeline.set_scale(span, unit, settings.logarithmic, self.document[POSITION])
         self._refresh_curves()
 
