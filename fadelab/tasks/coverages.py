@@ -104,8 +104,9 @@ def coverage_run(measurements: Measurements, coverages: Coverages) -> Run:
     run, found = measurements.as_run(), coverages.inversion
     usable = found.sufficient & ~found.poor
     if usable.sum() < len(usable) / 2:
+        few = f"only {usable.sum():,}" if usable.any() else "none"
         raise UnsupportedAnswerError(
-            f"only {usable.sum():,} of the {len(usable):,} readings of {measurements.name} give trustworthy "
+            f"{few} of the {len(usable):,} readings of {measurements.name} give trustworthy "
             "coverages. Use a print model fitted to a chart of this material, or fit the readings as they are."
         )
     notes = [*coverages.basis.warnings]

@@ -46,6 +46,7 @@ from fadelab.tasks.print_model import file_name
 
 EXAMPLE = RESOURCES / "examples" / "faded-patches.csv"
 
+_FEW_DOUBTFUL = 0.1
 _MODES = {
     "demichel": "Independent dots",
     "reachable": "Reachable states",
@@ -234,14 +235,20 @@ class PatchesPage(Workspace):
         except FadeLabError as error:
             self.banner.error(str(error))
             return None
-        problem = self.analysis.problem
-        if self.analysis.coverages:
+        problem, runs = self.analysis.problem, {"Use the Readings": readings}
+        if coverages := self.analysis.coverages:
             try:
-                return coverage_run(self.analysis.measurements, self.analysis.coverages)
+                runs["Use the Coverages"] = run = coverage_run(self.analysis.measurements, coverages)
             except FadeLabError as error:
                 problem = str(error)
-        question = f"{problem[0].upper()}{problem[1:]}"
-        return readings if dialogs.ask_choice(self, question, "Use the Readings") else None
+            else:
+                if (poor := coverages.inversion.poor).mean() < _FEW_DOUBTFUL:
+                    return run
+                problem = (
+                    f"the inks do not match {poor.sum():,} of the {len(poor):,} readings, so their coverages are "
+                    "doubtful. Fit can also work from the readings as they are, and then follows each patch's change."
+                )
+        return runs.get(dialogs.ask_choice(self, f"{problem[0].upper()}{problem[1:]}", *runs) or "")
 
     def _choose_reference(self, reference: str | int) -> None:
         chosen = self._row if reference == "selected" else reference if isinstance(reference, int) else None

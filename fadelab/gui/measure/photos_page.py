@@ -213,6 +213,7 @@ class PhotosPage(SeriesPage):
                 self.document.put({key.name: value})
 
         def found(grid: PatchGrid | None) -> None:
+            self._patch = int(bool(grid and grid.target_inks))  # the target begins with bare paper
             keep(GRID, grid or _grid_to_drag(scan))
             if grid is None:
                 self._tried = self._inputs()
