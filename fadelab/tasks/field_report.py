@@ -15,7 +15,7 @@ from fadelab.studies.field.covariance import NAMES
 from fadelab.studies.field.forecast import FirstPassage
 from fadelab.studies.field.result import FieldFit, FieldOptions
 from fadelab.studies.field.series import FieldSeries, generating_maps
-from fadelab.studies.field.study import Outlook, basis, has_memory
+from fadelab.studies.field.study import Outlook, basis, from_damage, has_memory
 
 Rows = tuple[Sequence[str], list[Row]]
 EXPORT_SUFFIXES = (".npz", ".csv", ".tsv", ".xlsx")
@@ -79,6 +79,10 @@ def _counted(value: float, things: str, digits: int) -> str:
 
 def motion_sentence(series: FieldSeries, fit: FieldFit) -> str:
     moving = fit.propagation
+    if fit.shortfall:
+        return "The model misses the growth at the worst spots, so trust neither its spread nor its forecast."
+    if from_damage(series):
+        return "A map taken from the damage itself hides its drift and spread."
     if not moving.moves:
         return "The maps show no clear drift or spread."
     if has_memory(series, fit):

@@ -98,6 +98,7 @@ def test_from_scans_to_a_forecast_with_a_painted_covariate(driver, tmp_path):
     driver.settle()
     row, column = page.outlook.passage.likeliest
     assert abs(row - 9) <= 2 and abs(column - 7) <= 1 and "is reached at about" in page.headline.text()
+    assert page.headline.text().startswith("Too hopeful")  # a disc is not the true source
     assert page.basis.word.text() == "Extrapolated" and len(page.passage.circles.points())
     page.maps.slider.setValue(page.maps.slider.maximum())
     assert page.maps.when.text() == "10 weeks, forecast"

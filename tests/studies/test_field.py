@@ -8,12 +8,13 @@ from scipy import linalg, stats
 
 from fadelab.errors import Cancelled, InputError, UnsupportedAnswerError
 from fadelab.studies.field import diagnostics, forecast
+from fadelab.studies.field.example import example_field
 from fadelab.studies.field.fit import fit_field
 from fadelab.studies.field.propagation import Convolution, Propagation
 from fadelab.studies.field.result import FieldFit, FieldOptions
 from fadelab.studies.field.series import Covariate, FieldSeries
 from fadelab.studies.field.simulate import Noise, bumps, simulate_series
-from fadelab.studies.field.study import basis, look_ahead, study_field
+from fadelab.studies.field.study import basis, growth_map, look_ahead, study_field
 from tests.studies import field_dense as dense
 from tests.validation import field_simulation as liu
 
@@ -252,3 +253,15 @@ def test_a_fit_can_be_stopped():
 
     with pytest.raises(Cancelled):
         study_field(small(), progress=stop)
+
+
+def test_a_rough_map_of_the_cause_is_found_out():
+    series = example_field()
+    [damp] = series.covariates
+
+    def shortfall(maps):
+        drawn = replace(series, covariates=(replace(damp, maps=maps),))
+        return study_field(drawn, FieldOptions("exponential"))[0].shortfall
+
+    assert shortfall(damp.maps) == shortfall(growth_map(series)[None]) == 0
+    assert shortfall((damp.maps > 0.4).astype(float)) > 0.5

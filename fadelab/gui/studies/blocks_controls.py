@@ -72,7 +72,7 @@ class BlockControls(Form):
             widget.hide()
             widget.deleteLater()
         self.used, self.limits = {}, {}
-        before = self.scale.previousInFocusChain()
+        before: QWidget = self.scale
         for k, name in enumerate(names, 1):
             box, limit = QCheckBox(name[:22].replace("&", "&&")), QLineEdit(placeholderText="none")
             limit.setAccessibleName(f"Limit of {name}")
@@ -84,9 +84,10 @@ class BlockControls(Form):
             self.used[name], self.limits[name] = box, limit
             for column, widget in enumerate((box, limit)):
                 self._grid.addWidget(widget, k, column)
-                if before is not None:
-                    QWidget.setTabOrder(before, widget)
+                QWidget.setTabOrder(before, widget)
                 before = widget
+        if names:
+            QWidget.setTabOrder(before, self.scale)
 
     def _text(self, name: str) -> str:
         limit = dict(self._options.limits).get(name)

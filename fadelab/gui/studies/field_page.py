@@ -371,4 +371,8 @@ class FieldPage(Workspace):
         )
         self.passage.show_passage(self.series, passage)
         if self.series and passage:
-            self.headline.setText(field_report.passage_sentence(self.series, passage))
+            fits = self.document[keys.FIELD_FITS]
+            doubt = "Too hopeful; do not rely on it. " * bool(
+                fits and fits[0].shortfall and not passage.already
+            )
+            self.headline.setText(doubt + field_report.passage_sentence(self.series, passage))

@@ -10,6 +10,7 @@ from fadelab.gui.widgets.controls import Choice, Form, NumberEdit, button, label
 from fadelab.gui.widgets.picture import Picture
 from fadelab.model.arrays import Array
 from fadelab.studies.field.series import Covariate, FieldSeries
+from fadelab.studies.field.study import FROM_DAMAGE, growth_map
 
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
@@ -116,6 +117,9 @@ class CovariateEditor(QWidget):
         self.canvas, self.which, self.since = Canvas(), Choice(), Choice()
         self.size_box, self.level = spin(1, 200, 4, "cells"), NumberEdit(1.0)
         self.remove_button = button("Remove", lambda: self.removed.emit(self.which.value()))
+        self.damage_button = button(
+            "From the Damage", self._take_damage, "If the cause is unknown: damage arises where it has so far"
+        )
         self.since.setToolTip("A map that is painted or loaded for a later time holds from then on")
         self.level.setToolTip("What the brush paints. 0 erases.")
         about = label(
@@ -128,6 +132,7 @@ class CovariateEditor(QWidget):
             ("Name", self.which),
             ("From", self.since),
             row(button("Load…", self.load_asked.emit), self.remove_button),
+            self.damage_button,
         )
         layout = QHBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 4)
@@ -144,6 +149,10 @@ class CovariateEditor(QWidget):
         self.canvas.stroked.connect(
             lambda values: self.painted.emit(self.target("painted"), values, self.since.value())
         )
+
+    def _take_damage(self) -> None:
+        if series := self._series:
+            self.painted.emit(FROM_DAMAGE, growth_map(series), float(series.times[0]))
 
     def target(self, new_name: str) -> str:
         """The chosen covariate's name or, for a new one, a free name like `new_name`."""

@@ -40,6 +40,20 @@ def residuals(series: FieldSeries, covariates: Sequence[Covariate], fit: FieldFi
     return np.array(maps, np.float32)
 
 
+def shortfall(series: FieldSeries, covariates: Sequence[Covariate], fit: FieldFit) -> float:
+    """The share of the worst cells' growth that the model takes for chance; 0 if it is small, or could be chance.
+
+    Those cells reach a limit first, but are too few to sway the likelihood. Being picked as the worst hundredth
+    gives them up to 2.7 deviations by itself.
+    """
+    last, steps = series.values[-1], np.diff(series.times)
+    worst = last >= np.quantile(last, 0.99)
+    missed = float(np.sqrt(steps) @ residuals(series, covariates, fit)[:, worst].mean(axis=1))
+    grown = float((last - series.values[0])[worst].mean())
+    by_chance = 4 * np.sqrt((fit.theta[0] + fit.nugget) * steps.sum())
+    return missed / grown if grown > 0 and missed > max(by_chance, grown / 4) else 0.0
+
+
 def robust_variogram(maps: Array, progress: Progress = silent) -> tuple[Array, Array]:
     """Distances, and Cressie and Hawkins' semivariance over the N pairs of cells and times at each:
 

@@ -36,7 +36,8 @@ class FieldFit:
     """Everything is per unit of the series' time, with lengths in cells.
 
     `errors` are the standard errors of (λ, v1, v2, ρ1, ρ2, θ…, nugget, β…), NaN for what was not estimated.
-    `rate_covariance` is that of (λ, β…). `distances` and `memory` are as in `likelihood.Evaluation`.
+    `rate_covariance` is that of (λ, β…). `distances` and `memory` are as in `likelihood.Evaluation`, and
+    `shortfall` as in `diagnostics.shortfall`.
     """
 
     covariance: Kind
@@ -52,6 +53,7 @@ class FieldFit:
     memory: float
     exact: bool
     warnings: tuple[str, ...] = ()
+    shortfall: float = 0.0
 
     @property
     def aic(self) -> float:

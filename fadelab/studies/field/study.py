@@ -6,15 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fadelab.errors import UnsupportedAnswerError
+from fadelab.model.arrays import Array
 from fadelab.model.basis import Basis
 from fadelab.model.units import JND_DELTA_E
 from fadelab.progress import Progress, part, silent
 from fadelab.studies.field import forecast
 from fadelab.studies.field.covariance import NAMES
+from fadelab.studies.field.diagnostics import shortfall
 from fadelab.studies.field.fit import fit_field
 from fadelab.studies.field.result import FieldFit, FieldOptions
 from fadelab.studies.field.series import FieldSeries, generating_maps
 
+FROM_DAMAGE = "damage so far"
+"""The name of the covariate that `growth_map` gives."""
 MEMORY_LIMIT = 0.1
 _UNEVEN_SCATTER = 3.0
 _DAMAGED_BORDER = 0.7
@@ -47,8 +51,10 @@ def study_field(
         for kind in kinds
         if kind not in {fit.covariance for fit in fits}
     )
+    covariates = generating_maps(series, options.uniform)
     return tuple(
-        replace(fit, warnings=fit.warnings + missing) for fit in sorted(fits, key=lambda fit: fit.aic)
+        replace(fit, warnings=fit.warnings + missing, shortfall=shortfall(series, covariates, fit))
+        for fit in sorted(fits, key=lambda fit: fit.aic)
     )
 
 
@@ -83,6 +89,16 @@ def usual_limit(series: FieldSeries) -> float:
     return usual if usual > worst else float(f"{worst + abs(worst) / 4:.2g}")
 
 
+def growth_map(series: FieldSeries) -> Array:
+    """For a user who has no map of the cause: damage arises where it has arisen so far."""
+    grown = np.maximum(series.values[-1] - series.values[0], 0)
+    return grown / (grown.max() or 1)
+
+
+def from_damage(series: FieldSeries) -> bool:
+    return any(covariate.name == FROM_DAMAGE for covariate in series.covariates)
+
+
 def has_memory(series: FieldSeries, fit: FieldFit) -> bool:
     """Whether successive residuals are correlated, which the model says they are not."""
     return abs(fit.memory) > max(MEMORY_LIMIT, 4 / np.sqrt(series.values[1:].size))
@@ -99,6 +115,17 @@ def basis(series: FieldSeries, fit: FieldFit, forecasting: bool) -> Basis:
 
 def _cautions(series: FieldSeries, fit: FieldFit) -> Sequence[str]:
     notes = []
+    if fit.shortfall:
+        notes.append(
+            f"The model takes {100 * min(fit.shortfall, 1):.0f} % of the growth at the worst spots for chance, so the "
+            "limit will come sooner than forecast. Improve the map of where damage arises, or take it "
+            "from the damage."
+        )
+    if from_damage(series):
+        notes.append(
+            "The map of where damage arises was taken from the damage itself. The forecast is then rough, and "
+            "its range of times is too narrow."
+        )
     if has_memory(series, fit):
         notes.append(
             "Damage keeps arising in places that no covariate explains, so the forecast will miss them. Paint or "
