@@ -104,6 +104,9 @@ def export_video(
         raise InputError(f"{path}: a video is saved as {' or '.join(VIDEO_CODECS)}")
     if not 2 <= len(times) <= MAX_VIDEO_FRAMES:
         raise InputError(f"a video has 2 to {MAX_VIDEO_FRAMES:,} frames, not {len(times):,}")
+    folder = str(path.resolve().parent)
+    if folder != folder.encode(errors="ignore").decode():  # it would crash OpenCV
+        raise InputError("the video encoder cannot write to a folder whose name is not UTF-8; choose another")
     with atomic_path(path, [ageing.scan.source, *inputs]) as scratch:
         scratch.touch()
         writer = cv2.VideoWriter()

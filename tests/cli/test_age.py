@@ -1,3 +1,5 @@
+import sys
+
 import cv2
 import numpy as np
 import pytest
@@ -111,6 +113,13 @@ def test_exports_say_that_they_are_illustrative(cli, tmp_path, photo):
         assert b"illustrative" in (tmp_path / name).read_bytes()
         assert read_image(tmp_path / name).pixels.mean() > read_image(photo).pixels.mean() + 3
     assert any("150 mm wide" in warning for warning in found["warnings"])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such name")
+def test_a_video_is_refused_a_folder_that_the_encoder_cannot_name(cli, tmp_path, photo):
+    (folder := tmp_path / "caf\udce9").mkdir()
+    done = cli("age", photo, "--profile", "offset", "--time", 9, "--frames", 2, "-o", folder / "v.mp4")
+    assert (done.code, "not UTF-8" in done.err, list(folder.iterdir())) == (2, True, [])
 
 
 def test_video_and_contact_sheet(cli, tmp_path, photo):

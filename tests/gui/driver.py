@@ -63,6 +63,7 @@ class Driver:
 
     def screenshot(self, path):
         self.settle()
+        self.wait(self.window.job_status.isHidden)
         assert self.window.grab().save(str(path))
 
     def close(self):

@@ -192,6 +192,13 @@ def test_what_is_missing_is_named(change, words):
         study_blocks(change(uneven()))
 
 
+@pytest.mark.parametrize("time", [1e99, 1e-320])
+def test_a_wild_time_is_refused(time):
+    data = uneven()
+    with pytest.raises(InputError, match="mistyped time"):
+        study_blocks(replace(data, time=np.r_[data.time[:-1], time]))
+
+
 def test_limits_are_checked_and_the_bootstrap_can_be_stopped(rng):
     with pytest.raises(InputError, match="2 limits above 0"):
         passage(TRUTH, (), [1, -1], [], rng)

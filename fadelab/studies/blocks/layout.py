@@ -186,6 +186,11 @@ def _check_size(data: BlockData) -> None:
         raise InputError(f"{data.name} has {len(data.time):,} readings; the limit is {MAX_READINGS:,}")
     if not (np.isfinite(data.time) & (data.time >= 0)).all():
         raise InputError(f"{data.name}: every reading needs a time of 0 or more")
+    later = data.time[data.time > 0]
+    if later.size and not (later.max() / 1e9 <= later.min() and later.min() > 1e-30 and later.max() < 1e30):
+        raise InputError(
+            f"{data.name} has times from {later.min():g} to {later.max():g}; check the table for a mistyped time"
+        )
     if (np.abs(data.values) > 1e100).any():
         raise InputError(f"{data.name} holds values beyond 1e100; check the table, or change its unit")
     for name, column in zip(data.dimensions, data.values.T, strict=True):
