@@ -146,7 +146,10 @@ def run(args: argparse.Namespace) -> Outcome:
         "unit": profile.time_unit,
         "states": review.states,
         "held": review.held,
-        "parameters": {e.name: {"value": e.value, "error": e.error} for e in review.expected},
+        "parameters": {
+            e.name: {"value": e.value, "error": None if isinstance(review.stated_error(e), str) else e.error}
+            for e in review.expected
+        },
         "life": _life(review),
         "factorial_efficiency": factorial.efficiency,
         "basis": review.basis.kind,

@@ -232,6 +232,6 @@ def _not_found(estimates: list[Estimate], laws: tuple[str, ...]) -> list[str]:
             grouped.setdefault((estimate.status, estimate.remedy), []).append(estimate)
     notes = []
     for (status, remedy), group in grouped.items():
-        held = f", so {group[0].value:g} is assumed" if status == "assumed" else ""
+        held = f", so {group[0].value:g} is assumed, as if known" if status == "assumed" else ""
         notes.append(f"The test does not determine {in_words([e.name for e in group])}{held}; add {remedy}.")
     return notes

@@ -7,6 +7,7 @@ from fadelab.lifetime.estimate import Life
 from fadelab.lifetime.question import LifeQuestion
 from fadelab.lifetime.stand_in import is_stand_in
 from fadelab.model.basis import inks_without_dark
+from fadelab.model.profile import Profile
 from fadelab.model.scenario import MUSEUM, Scenario
 from fadelab.model.schedule import everyday_time
 from fadelab.model.states import INKS
@@ -112,13 +113,29 @@ def uncertainty_lines(life: Life) -> list[tuple[str, str]]:
 
 def _left_out(question: LifeQuestion) -> list[str]:
     profile = question.profile
+    assumed = [] if is_stand_in(profile) else _assumed_stresses(profile)
     sources = {
         "fading in the dark": inks_without_dark(profile),
+        f"error in the assumed effect of {' and '.join(assumed)}": assumed,
         "how colours and light levels differ": is_stand_in(profile),
         "error in the reciprocity correction": profile.reciprocity,
         "error in the lamp's weight": question.exposure.lamp,
     }
     return [words for words, present in sources.items() if present and question.follows_scenario]
+
+
+def _assumed_stresses(profile: Profile) -> list[str]:
+    """The stresses whose term has no variance, in a law whose rate has one."""
+    varied = set(profile.uncertainty.parameters if profile.uncertainty else ())
+    terms = {"light level": "exponent", "temperature": "energy_kj", "humidity": "rh_power"}
+    rates = [name for name in varied if name.endswith((".light", ".dark"))]
+    return [
+        stress
+        for stress, term in terms.items()
+        if any(
+            f"{rate}_{term}" not in varied for rate in rates if term != "exponent" or rate.endswith(".light")
+        )
+    ]
 
 
 def weeks_words(allowance: Allowance) -> str:

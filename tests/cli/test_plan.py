@@ -83,3 +83,8 @@ def test_refusals_name_the_remedy(cli, arguments, code, words):
     finished = cli(*WANG, *arguments)
     assert (finished.code, finished.out) == (code, "")
     assert words in finished.err
+
+
+def test_no_error_is_forecast_for_a_volatility_that_noise_hides(cli):
+    found = cli(*WANG, "--noise", 0.05, "--json").json["parameters"]
+    assert (found["eta"]["error"], found["*.M.gamma"]["error"] > 0) == (None, True)

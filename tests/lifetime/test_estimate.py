@@ -196,3 +196,18 @@ def test_a_reciprocity_correction_is_said_to_be_outside_the_interval():
     profile = magenta({"reciprocity": correction}, light=1.0, dark=0.001)
     lines = dict(wording.uncertainty_lines(estimate_life(LifeQuestion(profile, (0, 1, 0, 0)))))
     assert lines["Left out"] == "error in the reciprocity correction"
+
+
+def test_stress_terms_that_a_fit_assumed_are_said_to_be_outside_the_interval():
+    def left_out(*keys):
+        names = tuple(f"*.M.{key}" for key in keys)
+        spread = evidence.Uncertainty(parameters=names, covariance=(1e-4 * np.eye(len(names))).tolist())
+        profile = magenta(
+            {"uncertainty": spread}, light=1.0, dark=0.001, light_energy_kj=9.0, light_rh_power=1.0
+        )
+        return dict(wording.uncertainty_lines(estimate_life(LifeQuestion(profile, (0, 1, 0, 0))))).get(
+            "Left out"
+        )
+
+    assert left_out("light", "light_energy_kj") == "error in the assumed effect of light level and humidity"
+    assert left_out("light", "light_energy_kj", "light_exponent", "light_rh_power") is None
