@@ -126,3 +126,30 @@ def test_planning_values_change_the_plan_but_not_the_print_type(driver, page):
     assert parameter(driver.document[PROFILE], "*.M.gamma") == 1.2
     assert inks.table.cells.rows[0][2:] == (1.5, "", "known")
     assert [box.isEnabled() for box in inks.inks.values()] == [False, True, False, False]
+
+
+def press(driver, key):
+    QTest.keyClick(driver.window.focusWidget(), key)
+    driver.settle()
+    return driver.window.focusWidget()
+
+
+def test_the_keyboard_keeps_its_place_in_the_steps_and_while_a_run_is_edited(driver, page):
+    driver.document.set(OPTIONS, WANG, "Options")
+    driver.window.activateWindow()
+    driver.wait(driver.window.isActiveWindow)
+    page.bar.setFocus()
+    for step in range(REVIEW + 1):
+        assert page.wizard.currentId() == step and page.bar.hasFocus()
+        inside = []
+        while page.wizard.isAncestorOf(focus := press(driver, Qt.Key.Key_Tab)):
+            inside.append(page.wizard.currentPage().isAncestorOf(focus))
+        assert inside[0] and not inside[-1] and inside == sorted(inside, reverse=True)
+        page.bar.setFocus()
+        press(driver, Qt.Key.Key_Right)
+    box = page.review.editor.boxes["samples"]
+    before = box.value()
+    box.setFocus()
+    assert [press(driver, Qt.Key.Key_Up) for _ in range(2)] == [box, box]
+    assert driver.document[PLAN].runs[0].samples == before + 2
+    assert page.wizard.button(QWizard.WizardButton.FinishButton).isEnabled()

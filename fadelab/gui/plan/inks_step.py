@@ -56,7 +56,7 @@ class InksStep(Step):
             ),
             "independent": (
                 "A fresh sheet each time",
-                "Wang's independent likelihood, for destructive tests.",
+                "For tests that use up a sheet at each reading: the independent likelihood.",
             ),
         }
         self.columns.addWidget(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtWidgets import QStackedWidget
+from PySide6.QtWidgets import QStackedWidget, QWizard
 
 from fadelab.gui.plan.keys import PLAN, REHEARSAL, current_request, is_current
 from fadelab.gui.plan.review_views import ReviewViews
@@ -135,7 +135,8 @@ class ReviewStep(Step):
         review = self.review if self.review and self.review.plan is plan else None
         self._pages.setCurrentWidget(self.empty if plan is None else self.full)
         self.refresh()
-        self.completeChanged.emit()
+        # Not completeChanged: that makes QWizard hide itself for a moment, which takes the focus from the run's editor.
+        self.wizard().button(QWizard.WizardButton.FinishButton).setEnabled(self.isComplete())
         if plan is None:
             return
         if not (review and rehearsal and rehearsal.runs == plan.runs):

@@ -26,7 +26,9 @@ class ReviewViews(QTabWidget):
         self.climate = Plot("Temperature (°C)", "Humidity (% RH)", legend=False)
         self.light = Plot("Temperature (°C)", "Light (klx)", legend=False)
         self.curves, self.patch = Plot(), Choice()
-        self.budget = Plot("Budget, as a multiple of this plan's", "Margin of the life at 95 % (%)")
+        self.budget = Plot(
+            "Budget, as a multiple of this plan's", "Upper 95 % limit of the life (% above it)"
+        )
         self.rivals, self.parameters = Table("Designs compared"), Table("Expected precision")
         self.patch.setAccessibleName("Patch")
         self.patch.chosen.connect(lambda _: self._draw_curves())

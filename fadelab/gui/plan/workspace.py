@@ -1,10 +1,11 @@
 """The Plan workspace, which holds the wizard."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QTabBar, QWizard
+from PySide6.QtWidgets import QTabBar, QWidget, QWizard
 
 from fadelab.files.profile import load_profile
 from fadelab.gui.measure.import_dialog import import_run
@@ -34,6 +35,19 @@ class PlanWizard(QWizard):
         self.setButtonText(QWizard.WizardButton.FinishButton, "E&xport Protocol, Target and Run Table…")
         for step in steps:
             self.addPage(step)
+
+    def put_buttons_last(self) -> None:
+        """In the order of the Tab key, where QWizard has them before the steps' own controls."""
+        kind = QWizard.WizardButton
+        buttons = [self.button(which) for which in (kind.BackButton, kind.NextButton, kind.FinishButton)]
+        last: QWidget = buttons[0]
+        widget = last.nextInFocusChain()
+        while widget is not None and widget is not buttons[0]:
+            if self._review.isAncestorOf(widget) and widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+                last = widget
+            widget = widget.nextInFocusChain()
+        for before, after in pairwise([last, *buttons]):
+            QWidget.setTabOrder(before, after)
 
     def validateCurrentPage(self) -> bool:
         return not self.checks or super().validateCurrentPage()
@@ -68,6 +82,7 @@ class PlanWorkspace(Workspace):
         self.body.addWidget(self.bar)
         self.body.addWidget(self.wizard, 1)
         self.wizard.restart()
+        self.wizard.put_buttons_last()
         self._jumping = False
         if self.document[PLAN]:
             self.go_to(len(steps) - 1)
@@ -89,6 +104,8 @@ class PlanWorkspace(Workspace):
         """Next leads to a plan for the present answers. A jump shows the plan there is, whose test may be running."""
         with QSignalBlocker(self.bar):
             self.bar.setCurrentIndex(step)
+        if self.isVisible():  # QWizard hides itself while it turns a page, and so loses the focus
+            self.bar.setFocus(Qt.FocusReason.ShortcutFocusReason)
         if self.wizard.currentPage() is self.review and not (self._jumping and self.document[PLAN]):
             self.review.arrive()
 
