@@ -126,6 +126,13 @@ class ReciprocityResult:
             return Basis(
                 "extrapolated", ("R_f is measured, but the endpoint lies outside the doses that were read.",)
             )
+        if self.endpoint and self.endpoint.dose_klxh > (1 + SAME_DOSE) * self.measured[1][0][-1]:
+            return Basis(
+                "extrapolated",
+                (
+                    "R_f is measured, but the slow test has not reached the endpoint; R_f is taken to hold until then.",
+                ),
+            )
         return Basis("measured")
 
 

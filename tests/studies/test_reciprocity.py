@@ -164,3 +164,11 @@ def test_a_loss_within_the_noise_gets_no_precise_factor(cli, tmp_path):
     found = cli("reciprocity", table, "--json").json
     assert found["high"] > 10 * found["rf"]
     assert cli("reciprocity", table).out.startswith("Too little change")
+
+
+def test_an_endpoint_that_only_the_fast_test_reached_is_not_called_measured():
+    run = replace(two_level_run(1.25, curve=lambda dose: dose / 1000), simulated=False)
+    assert compare_intensities(run).basis.kind == "measured"
+    stopped = compare_intensities(run.rows((run.light_klux == 80) | (run.time * run.light_klux < 20000)))
+    assert stopped.endpoint.dose_klxh == pytest.approx(24000) and not stopped.endpoint.extrapolated
+    assert stopped.basis.kind == "extrapolated" and "slow test" in stopped.basis.warnings[0]
