@@ -218,7 +218,8 @@ def _rates(
     estimates = [estimate(f"{state}.diffusion.theta", k) for k, state in enumerate([*states, "*"])]
     for k in np.flatnonzero(~seen).tolist():
         estimates[k] = replace(estimates[k], low=0.0, status="undetermined", remedy="later or sharper photos")
-    estimates[count] = replace(estimates[count], status="assumed")
+    # How well the mean is known says nothing of an ink that was not photographed.
+    estimates[count] = replace(estimates[count], low=np.nan, high=np.nan, error=np.nan, status="assumed")
     for k, key in enumerate(keys[1:]):
         shared = estimate(f"*.diffusion.{key}", count + 1 + k)
         vague = errors[count + k] > (0.3, 0.5)[k]

@@ -8,6 +8,7 @@ import numpy as np
 
 from fadelab.errors import UnsupportedAnswerError
 from fadelab.fitting.result import Estimate
+from fadelab.fitting.wording import listed
 from fadelab.model.arrays import Array
 from fadelab.model.basis import Basis, assess
 from fadelab.model.evidence import Provenance, Tested
@@ -83,19 +84,24 @@ class ImageFit:
 
     def _row(self, estimate: Estimate) -> tuple[object, ...]:
         address, _, key = estimate.name.rpartition(".")
-        state, _, ink = address.partition(".")
-        subject = {
-            "paper": "Paper",
-            "": "Fibres",
-            "diffusion": f"Spread of {'all states' if state == '*' else state}",
-        }.get(ink) or INK_NAMES[ink] + ("" if state in (ink, "*") else f" in {state}")
+        ink = address.partition(".")[2]
         per = f"per {self.profile.time_unit}"
         curved = any(e.name in (f"{address}.gamma", f"*.{ink}.gamma") for e in self.estimates)
         area = f"{self.profile.length_unit.replace('um', 'µm')}² " if ink == "diffusion" else ""
         unit = {"theta": area + per + "^γ" * curved, "lambda": per, "angle_deg": "°"}.get(key, "")
         status = f"{estimate.status}; add {estimate.remedy}" if estimate.remedy else estimate.status
-        meaning = f"{subject}: {_MEANINGS[key]}"
+        meaning = f"{_subject(address)}: {_MEANINGS[key]}"
         return estimate.name, meaning, estimate.value, estimate.low, estimate.high, unit, status
+
+
+def _subject(address: str) -> str:
+    """Such as `Cyan in CM` for `CM.C`."""
+    state, _, ink = address.partition(".")
+    return {
+        "paper": "Paper",
+        "": "Fibres",
+        "diffusion": f"Spread of {'all states' if state == '*' else state}",
+    }.get(ink) or INK_NAMES[ink] + ("" if state in (ink, "*") else f" in {state}")
 
 
 def ages(series: AlignedSeries) -> tuple[Array, list[str]]:
@@ -143,9 +149,18 @@ def blank_profile(
 
 
 def undetermined_note(estimates: Sequence[Estimate]) -> tuple[str, ...]:
-    names = [estimate.name for estimate in estimates if estimate.status == "undetermined"]
-    more = f" and {len(names) - 8} more" if len(names) > 8 else ""
-    return (f"The images do not determine {', '.join(names[:8])}{more}.",) if names else ()
+    """Such as `The images do not determine the rate or the power of time for cyan and magenta in CM.`"""
+    lacking: dict[str, list[str]] = {}
+    for estimate in estimates:
+        if estimate.status == "undetermined":
+            address, _, key = estimate.name.rpartition(".")
+            lacking.setdefault(address, []).append(f"the {_MEANINGS[key].partition(',')[0]}")
+    grouped: dict[str, list[str]] = {}
+    for address, meanings in lacking.items():
+        subject = _subject(address)
+        grouped.setdefault(listed(meanings, "or"), []).append(subject[0].lower() + subject[1:])
+    parts = [f"{meanings} for {listed(subjects)}" for meanings, subjects in grouped.items()]
+    return (f"The images do not determine {'; nor '.join(parts)}.",) if parts else ()
 
 
 def shown(linear: Array) -> Array:

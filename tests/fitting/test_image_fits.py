@@ -6,8 +6,9 @@ import pytest
 from fadelab.errors import UnsupportedAnswerError
 from fadelab.files.image_export import write_image
 from fadelab.files.profile import load_profile
-from fadelab.fitting.image_result import ImageFitOptions
+from fadelab.fitting.image_result import ImageFitOptions, undetermined_note
 from fadelab.fitting.image_samples import noise_of
+from fadelab.fitting.result import Estimate
 from fadelab.model.image_series import ImageSeries
 from fadelab.model.parameters import parameter
 from fadelab.model.profile import Fibres, Profile
@@ -61,7 +62,7 @@ def test_the_command_corrects_exposure_and_saves_a_measured_profile(cli, rng, tm
     saved = load_profile(tmp_path / "p.toml")
     assert (saved.basis, saved.tested.duration, saved.tested.light_klux) == ("measured", 20, (20, 20))
     assert "day 10" in saved.provenance.source
-    assert "*.Y.theta" in saved.assumptions[0]
+    assert "the rate for yellow" in saved.assumptions[0]
 
 
 @pytest.mark.parametrize("rates", [(0, 0, 0), (-0.01, -0.01, -0.01)])
@@ -106,9 +107,19 @@ def test_lines_in_one_direction_give_a_rate_but_no_fibres(rng):
     found = by_name(fit_images(series, None, DIFFUSION))
     assert found["K.diffusion.theta"].value == pytest.approx(20, rel=0.05)
     assert found["fibres.angle_deg"].status == "undetermined"
+    unseen = found["*.diffusion.theta"]
+    assert unseen.status == "assumed" and np.isnan([unseen.low, unseen.high]).all()
 
 
 def test_ink_that_did_not_spread_gives_no_profile(rng):
     series = spreading_photos(rng, dot_pattern(130), {"C": 0.0}).picked([0, 4])
     with pytest.raises(UnsupportedAnswerError, match="not spread measurably"):
         fit_images(series, None, DIFFUSION)
+
+
+def test_what_the_images_do_not_determine_is_said_in_words():
+    names = ("C.C.theta", "C.C.gamma", "CM.M.theta", "CM.M.gamma", "fibres.angle_deg")
+    assert undetermined_note([Estimate(name, 1, 0, 2, 1, "undetermined") for name in names]) == (
+        "The images do not determine the rate or the power of time for cyan and magenta in CM; nor the direction "
+        "for fibres.",
+    )
