@@ -34,6 +34,9 @@ def test_from_the_example_to_preview(driver, page, tmp_path):
     assert rows["Y.Y.dark_energy_kj"][2] == pytest.approx(85, rel=0.15)
     assert rows["Y.Y.dark_energy_kj"][5] == "kJ/mol"
     assert len(show(driver, page, page.arrhenius).plot.listDataItems()) == 12
+    bottom, top = page.arrhenius.plot.viewRange()[1]
+    highest = max(item.getData()[1].max() for item in page.arrhenius.plot.listDataItems())
+    assert highest < bottom + 0.88 * (top - bottom), "the temperatures are written above the curves"
     colours = show(driver, page, page.colours)
     assert np.abs(colours.observed.item.image.astype(int) - colours.predicted.item.image).mean() < 2
     assert [row[1] for row in show(driver, page, page.models).table.cells.rows if row[-1]] == ["dose"]
@@ -102,3 +105,11 @@ def test_effects_are_offered_when_rigs_disagree(driver, page):
     wide = page.result.estimate("M.M.theta")
     assert wide.low < 0.06 < wide.high and wide.high - wide.low > 2 * (narrow.high - narrow.low)
     assert page.form.switches["rig_effects"].isChecked()
+
+
+def test_a_run_from_elsewhere_opens_on_its_readings(driver, page):
+    driver.document.set(RUN, read_run(RESOURCES / "examples" / "overprints.csv"), "Send")
+    show(driver, page, page.parameters)
+    driver.document.set(RUN, read_run(RESOURCES / "examples" / "five-rigs.csv"), "Send")
+    driver.settle()
+    assert page.tabs.currentWidget() is page.curves

@@ -245,5 +245,10 @@ class ArrheniusTab(Workspace):
         self.plot.setXRange(
             1000 / (run.temp_c.max() + KELVIN), 1000 / (run.temp_c.min() + KELVIN), padding=0.08
         )
+        logs = np.log10(
+            [rate for each in found for rate in (*each.rate, *each.line_rate) if 0 < rate < np.inf]
+        )
+        if logs.size:  # with room above the curves for the temperatures
+            self.plot.setYRange(logs.min(), logs.max() + 0.15 * max(np.ptp(logs), 0.1), padding=0.04)
         for temp_c in np.unique(run.temp_c)[:: len(np.unique(run.temp_c)) // 8 + 1]:
             self.plot.rule(x=1000 / (temp_c + KELVIN), text=f"{temp_c:g} °C")

@@ -175,8 +175,8 @@ class ImagesPage(SeriesPage):
         series, result = self.series, self.document[RESULT]
         if self._fitting and self._fitting != self._inputs():
             self.cancel("fit")
+        self.content.setVisible(series is not None)  # first, so that it can take the focus
         self.empty.setVisible(series is None)
-        self.content.setVisible(series is not None)
         if series is None:
             return
         self.images.set_series(series)

@@ -99,6 +99,7 @@ class RunPage(Workspace):
         self.body.addWidget(self.empty, 1)
         self.body.addWidget(self.content, 1)
         self.follow(self._show, *FIT_KEYS)
+        self.follow(self._show_new_readings, RUN)
 
     def _examples_button(self) -> QPushButton:
         made, menu = QPushButton("Examples"), QMenu(self)
@@ -191,12 +192,17 @@ class RunPage(Workspace):
         if path := dialogs.ask_save(self, "Save Profile", f"{result.profile.name}.toml", "Profile (*.toml)"):
             save_in_background(self, path, lambda: save_profile(result.profile, path, [run.source]))
 
+    def _show_new_readings(self) -> None:
+        """A run may come from Measure while a tab is open that has nothing to show before a fit."""
+        if current_record(self.document) is None:
+            self.tabs.setCurrentWidget(self.curves)
+
     def _show(self) -> None:
         run, record, result = self.document[RUN], current_record(self.document), self.result
         if self._fitting and (run is None or fingerprint(run) != self._fitting):
             self.cancel("fit")
+        self.content.setVisible(run is not None)  # first, so that it can take the focus
         self.empty.setVisible(run is None)
-        self.content.setVisible(run is not None)
         if run is None:
             return
         self.about.setText(_about(run, len(current_options(self.document).excluded)))
