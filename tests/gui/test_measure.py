@@ -109,3 +109,24 @@ def test_files_find_their_tab(driver, data, tmp_path, monkeypatch):
     for path in (tmp_path / "photo.png", data / "microfading" / "2024-144 BWS0024 G01 BW1_01.txt", EXAMPLE):
         driver.drop(path)
     assert opened == ["photos", "microfading", "patches"]
+
+
+@pytest.mark.parametrize(
+    ("workspace", "name"),
+    [
+        ("measure", "patches"),
+        ("measure", "print_model"),
+        ("measure", "photos"),
+        ("fit", "run"),
+        ("fit", "images"),
+    ],
+)
+def test_the_focus_stays_on_a_page_when_its_first_data_arrive(driver, workspace, name):
+    page = driver.open(workspace).show_page(name)
+    driver.window.activateWindow()
+    driver.wait(driver.window.isActiveWindow)
+    driver.settle()
+    page.empty.buttons[-1].setFocus()
+    page.empty.buttons[-1].click()
+    driver.wait(page.empty.isHidden)
+    assert page.isAncestorOf(driver.window.focusWidget())

@@ -44,6 +44,7 @@ def test_photos_without_times_become_a_run_once_the_times_are_typed(driver, rng,
 
     measured = reopened(driver, tmp_path)[READINGS]
     assert page.view.dot_items
+    assert [box.value() for box in page.grid_form.place] == [0, 0]
     page.grid_form.place[0].setValue(500)
     driver.settle()
     assert driver.document[READINGS] is None

@@ -258,8 +258,8 @@ class PatchesPage(Workspace):
         document = self.document
         measurements, profile = document[PATCHES], document[PROFILE]
         self.analysis = None
+        self.results.setVisible(measurements is not None)  # first, so that it can take the focus
         self.empty.setVisible(measurements is None)
-        self.results.setVisible(measurements is not None)
         self._show_analysis(None)
         if measurements is None or profile is None:
             self.cancel("analyse")

@@ -11,6 +11,9 @@ from fadelab.errors import InputError
 from fadelab.gui.widgets.controls import Choice, Form, button, label, row, set_quietly, spin
 from fadelab.model.patch_photos import PatchGrid, patch_label
 
+_EDGE = 0.5
+"""The form counts from the photo's edge, and a grid from the centre of its first pixel."""
+
 
 class GridForm(Form):
     edited = Signal(object)
@@ -35,6 +38,8 @@ class GridForm(Form):
         self.printed.setToolTip(
             "The inks of the chosen patch, such as CM. Add 100 for a solid (CM100); W is paper."
         )
+        for box, edge in zip(self.place, ("left", "top"), strict=True):
+            box.setToolTip(f"Pixels from the photo's {edge} edge")
         self.corner.setMinimumContentsLength(1)
         controls = (self.row_count, self.column_count, self.fill, self.corner, *self.place, self.printed)
         words = (
@@ -75,7 +80,7 @@ class GridForm(Form):
     def _show_corner(self) -> None:
         if self._grid:
             for box, value in zip(self.place, self._grid.corners[self.corner.value()], strict=True):
-                set_quietly(box, value)
+                set_quietly(box, value + _EDGE)
 
     def _change(self, **fields: Any) -> None:
         try:
@@ -91,7 +96,7 @@ class GridForm(Form):
     def _move(self, axis: int, value: float) -> None:
         if self._grid:
             corners = self._grid.corners.copy()
-            corners[self.corner.value(), axis] = value
+            corners[self.corner.value(), axis] = value - _EDGE
             self._change(corners=corners)
 
     def _label(self) -> None:

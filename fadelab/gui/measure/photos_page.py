@@ -83,6 +83,10 @@ class PhotosPage(SeriesPage):
 
     def _photo_panel(self) -> QWidget:
         self.view, self.table = PhotoView(), Table("patch photos")
+        self.table.horizontalHeader().setToolTip(
+            "After the inks' coverages come those of the states: CM is cyan with magenta, and W is bare paper. "
+            "± is the largest standard error of a state."
+        )
         self.view.corners_moved.connect(self._move_grid)
         self.view.patch_clicked.connect(self._choose_patch)
         self.table.row_chosen.connect(self._choose_patch)
@@ -181,8 +185,8 @@ class PhotosPage(SeriesPage):
 
     def _show(self) -> None:
         series, grid = self.series, self.document[GRID]
+        self.content.setVisible(series is not None)  # first, so that it can take the focus
         self.empty.setVisible(series is None)
-        self.content.setVisible(series is not None)
         self.images.set_series(series)
         names = grid.names if grid else ()
         self.reference.set_options(

@@ -28,8 +28,9 @@ class PhotoView(Picture):
         self.dot_items: list[pg.ImageItem] = []
         self._names: list[pg.TextItem] = []
         self._outlines = np.empty((0, 4, 2))
+        scale = self.devicePixelRatioF()  # a pen's width is in the screen's own pixels
         self._lines = [
-            pg.PlotCurveItem(pen=pg.mkPen(colour, width=width, style=style), connect="finite")
+            pg.PlotCurveItem(pen=pg.mkPen(colour, width=width * scale, style=style), connect="finite")
             for colour, width, style in (
                 ("#000000", 3, pg.QtCore.Qt.PenStyle.SolidLine),
                 ("#ffffff", 1, pg.QtCore.Qt.PenStyle.SolidLine),
@@ -64,8 +65,9 @@ class PhotoView(Picture):
             self.view.removeItem(item)
         self._names = []
         for outline, name in zip(outlines[:_MOST_NAMES], names, strict=False):
-            self._names.append(pg.TextItem(name, "w", anchor=(0, 1), fill=(0, 0, 0, 150)))
-            self._names[-1].setPos(*(outline.min(axis=0) + 0.5))
+            self._names.append(pg.TextItem(name, "w", anchor=(0.5, 1), fill=(0, 0, 0, 150)))
+            # Over the middle, since the corners may lie under the handles.
+            self._names[-1].setPos(outline[:, 0].mean() + 0.5, outline[:, 1].min() + 0.5)
             self._names[-1].textItem.document().setDocumentMargin(1)
             self._names[-1].setZValue(9)
             self.view.addItem(self._names[-1], ignoreBounds=True)

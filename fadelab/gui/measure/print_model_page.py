@@ -137,6 +137,10 @@ class PrintModelPage(Workspace):
         self.spectra = Plot("Wavelength (nm)", "Reflectance", legend=False)
         self.gain = Plot("Ink value (%)", "Dot gain (% of area)")
         legend_above(self.gain)
+        self.gain.setToolTip(
+            "The fitted growth of the dots themselves. Light that scatters in the paper is counted in the Yule-Nielsen "
+            "n instead, so this is less than the tone value increase that a densitometer shows, and may be below 0."
+        )
         self.errors = Plot("ΔE00", "Patches within (%)")
         self.table, self.view = Table("print model"), Choice()
         self.view.setAccessibleName("Table")
@@ -241,9 +245,9 @@ class PrintModelPage(Workspace):
 
     def _show_report(self, report: Report) -> None:
         self.report = report
-        self.empty.hide()
-        self.results.show()
         self.results.setEnabled(True)
+        self.results.show()  # first, so that it can take the focus
+        self.empty.hide()
         model, held_out = report.fit.model, Errors.of(report.fit.held_out)
         corrected = ", with a smooth correction" if model.correction else ""
         self.about.setText(
