@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QFocusEvent
 from PySide6.QtTest import QTest
 
 from fadelab.files.field_grid import write_grid
@@ -32,6 +33,7 @@ def test_the_blocks_example_follows_its_limits_and_undo(driver, blocks, tmp_path
     driver.settle()
     assert "both disagree" in blocks.verdict.text() and blocks.basis.word.text() == "Illustrative"
     assert len(blocks.views.models.cells.rows) == 5 and len(blocks.views.times.cells.rows) == 14
+    assert blocks.views.curves.viewRange()[1][1] > 115, "the end of the test is named above the curves"
     refits = blocks.study.refits
 
     typed(blocks.controls.limits["M"], "10")
@@ -48,6 +50,9 @@ def test_the_blocks_example_follows_its_limits_and_undo(driver, blocks, tmp_path
     driver.document.history.setIndex(0)
     driver.settle()
     assert blocks.empty.isVisible() and blocks.study is None
+    assert not blocks.views.curves.getPlotItem().titleLabel.isVisible(), (
+        "it would call the next table simulated"
+    )
 
 
 def test_one_click_takes_the_log_losses_of_the_loaded_run(driver, blocks):
@@ -113,6 +118,9 @@ def test_from_scans_to_a_forecast_with_a_painted_covariate(driver, tmp_path):
     page.covariates.since.choose(3.0)
     for key in (Qt.Key.Key_Right,) * 8 + (Qt.Key.Key_Space,):
         QTest.keyClick(canvas, key)
+    assert canvas._ring.isVisible()
+    driver.app.sendEvent(canvas, QFocusEvent(QFocusEvent.Type.FocusOut))
+    assert not canvas._ring.isVisible()
     driver.settle()
     assert (
         page.series.covariates[0].since == (0, 3)

@@ -54,12 +54,18 @@ class BlockViews(QTabWidget):
         tests = column(
             label("Are the effects real?", bold=True),
             self.tests,
+            label(
+                "The pooled Wilks test looks for any disagreement, and the likelihood ratios say whether it lies "
+                "between rigs or between days. p is the chance of so much disagreement from scatter alone.",
+                muted=True,
+            ),
             label("Which model suits best? Lower AIC is better.", bold=True),
             self.models,
         )
         self.addTab(grid([tests, self.quantiles], across=(5, 3)), "Tests")
         about = label(
             "Limits are at 95 %. The rig spread is a share of the rate, and the day spread is in the readings' unit. "
+            "For inks that is the log loss, ln(amount at first ÷ amount now), in which 0.01 is about 1 %. "
             "With few rigs, trust the bootstrap-t limits over Fisher's.",
             muted=True,
         )
@@ -84,8 +90,9 @@ class BlockViews(QTabWidget):
             headings, rows = make(study) if study else ((), [])
             table.set_rows(headings, rows, blocks_report.notes(study) if study else (), formats=formats)
             table.inputs = [data.source] if data else []
-        self.quantiles.reset()
-        self.curves.reset()
+        for plot in (self.quantiles, self.curves):
+            plot.reset()
+            plot.set_title("")
         waiting = study is None or study.passage is not None or study.data.of_inks
         self.no_limits.setVisible(not waiting)
         self.curves.setVisible(waiting)
@@ -102,6 +109,7 @@ class BlockViews(QTabWidget):
         plot, data, study, name = self.readings, self._data, self._study, self.dimension.value()
         plot.reset()
         if data is None:
+            plot.set_title("")
             return
         plot.set_labels(f"Time ({data.time_words})", f"Log loss of {name}" if data.of_inks else name)
         plot.set_title("Each rig's readings, joined through their means", self._note)
@@ -157,3 +165,5 @@ class BlockViews(QTabWidget):
             if study.refits:
                 self.curves.band(times, chance(curve.time.high), chance(curve.time.low), k)
         self.curves.rule(x=study.duration, text="End of the test")
+        self.curves.setYRange(0, 116, padding=0.02)  # The rule's name lies above 100 %.
+        self.curves.getAxis("left").setTicks([[(level, str(level)) for level in range(0, 101, 25)]])

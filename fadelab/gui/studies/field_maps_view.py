@@ -161,6 +161,8 @@ class PassageView(QWidget):
             self.times.bars(
                 (edges[:-1] + edges[1:]) / 2, 100 * counts / len(passage.times), 0.9 * (edges[1] - edges[0])
             )
+            tallest = 100 * counts.max() / len(passage.times)
+            self.times.setYRange(0, 1.15 * tallest, padding=0.02)  # The median's name lies above the bars.
             if np.isfinite(median := passage.quantile(0.5)):
                 self.times.rule(x=median, text="Median")
         if series.picture is None:

@@ -94,6 +94,10 @@ class Canvas(Picture):
         super().focusInEvent(event)
         self._move_to(self._at)
 
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        self._ring.hide()
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if arrow := _ARROWS.get(Qt.Key(event.key())):
             moved = np.array([self._at.x(), self._at.y()]) + np.array(arrow) * max(1, self.radius / 2)

@@ -105,6 +105,9 @@ class ReciprocityPage(Workspace):
         for plot in (self.losses, self.ratios):
             assert plot.legend is not None
             plot.legend.setOffset((-8, -8))
+        self.headline.setToolTip(
+            "R_f, the reciprocity factor, is the loss in dim light ÷ that in bright, at equal dose"
+        )
         self.table = Table("Reciprocity")
         self.table.setMaximumHeight(200)
         self.table.horizontalHeader().setStretchLastSection(True)
@@ -164,6 +167,8 @@ class ReciprocityPage(Workspace):
             for text in (self.headline, self.meaning, self.notes, self.advice, self.conditions):
                 text.clear()
             self.table.set_rows([], [])
+            for plot in (self.losses, self.ratios):
+                plot.set_title("")
             return
         curves, warnings = result.curves, words.warnings(result)
         self.channel.set_options({name: name for name in result.by_channel})
