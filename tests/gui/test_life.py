@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from pypdf import PdfReader
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QLocale, QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialog
 
@@ -208,3 +208,37 @@ def test_a_profile_without_a_stress_law_gives_no_gallery_years(driver, page):
     assert page.tables_page.table.cells.rows[0][3:5] == [None, None]
     preview = driver.open("preview")
     assert preview.ageing.moment(10) == "10 years in the test · illustrative"
+
+
+@pytest.mark.parametrize(
+    ("locale", "field", "typed", "meant"),
+    [
+        ("en_GB", "temp_c", "18,5", 18.5),
+        ("en_GB", "temp_c", "-2,5", -2.5),
+        ("en_GB", "hours_per_day", "1,5", 1.5),
+        ("en_GB", "hours_per_day", "2,5,1", 12),
+        ("en_GB", "hours_per_day", "24,5", 12),
+        ("en_GB", "lux", "1,500", 1500),
+        ("en_GB", "lux", "47,8", 48),
+        ("de_DE", "lux", "47.8", 48),
+        ("de_DE", "lux", "1.500", 1500),
+        ("de_DE", "temp_c", "18.5", 18.5),
+        ("de_DE", "temp_c", "18,5", 18.5),
+    ],
+)
+def test_either_decimal_mark_may_be_typed(driver, page, locale, field, typed, meant):
+    box = page.scenario_picker.fields[field]
+    box.setLocale(QLocale(locale))
+    box.selectAll()
+    QTest.keyClicks(box, typed)
+    QTest.keyClick(box, Qt.Key.Key_Return)
+    assert getattr(driver.document[CONDITIONS], field) == meant
+
+
+@pytest.mark.parametrize(("column", "typed"), [(2, "1,000 h"), (3, "1,000")])
+def test_a_schedule_does_not_read_a_thousand_as_one(driver, page, column, typed):
+    dialog = opened(driver, page, page.schedule_button)
+    dialog.table.item(0, column).setText(typed)
+    dialog.accept()
+    assert "between thousands" in dialog.page.banner.text()
+    assert driver.document[CONDITIONS] == GALLERY

@@ -1,5 +1,6 @@
 """Editing a schedule of exhibitions, loans and storage."""
 
+import re
 from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker
@@ -136,10 +137,12 @@ def _stage(texts: list[str]) -> Stage:
     name, when, length, *cells = (text.strip() for text in texts)
     if not length[-1:].isalpha():
         raise InputError("the length needs its unit, such as 12 weeks")
+    if re.match(r"[1-9]\d{0,2},\d{3}(?!\d)", length):
+        raise InputError(f"the length is {length!r}; write it without a mark between thousands")
     numbers = []
     for heading, cell in zip(_HEADINGS[3:], cells, strict=True):
         if (number := parse_number(cell)) is None:
-            raise InputError(f"{heading} is {cell!r}; give a number")
+            raise InputError(f"{heading} is {cell!r}; give a number, without a mark between thousands")
         numbers.append(number)
     scenario = Scenario(name or "Stage", *numbers)  # type: ignore[arg-type]
     return Stage(scenario, parse_time(length.replace(",", "."), "h"), when)  # type: ignore[arg-type]

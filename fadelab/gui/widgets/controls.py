@@ -1,11 +1,12 @@
 """Small controls, and short ways to lay them out."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QPalette, QWheelEvent
+from PySide6.QtGui import QPalette, QValidator, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
@@ -50,6 +51,41 @@ def button(text: str, clicked: Callable[[], object], tip: str = "", primary: boo
 
 
 class _Spin(QDoubleSpinBox):
+    """Takes a decimal point or a comma. Qt drops the one that is not the system's, and so reads 0,5 as 5."""
+
+    def _marked(self, text: str) -> str | None:
+        """The figures without their unit, if they hold a point or a comma."""
+        figures = text.removeprefix(self.prefix()).removesuffix(self.suffix()).strip().replace("−", "-")
+        return figures if re.fullmatch(r"[+-]?\d*[.,][\d.,]*", figures) else None
+
+    def _read(self, figures: str) -> float | None:
+        """The other mark parts thousands where it can, as in 1,500 lx."""
+        other = "." if self.locale().decimalPoint() == "," else ","
+        if self.maximum() >= 1000 and re.fullmatch(
+            rf"[+-]?[1-9]\d{{0,2}}([{other}]\d{{3}})+(\D\d*)?", figures
+        ):
+            figures = figures.replace(other, "")
+        try:
+            return round(float(figures.replace(",", ".")), self.decimals())
+        except ValueError:
+            return None
+
+    def validate(self, text: str, position: int) -> object:
+        if (figures := self._marked(text)) is None:
+            return super().validate(text, position)
+        number = self._read(figures)
+        usable = number is not None and self.minimum() <= number <= self.maximum()
+        return QValidator.State.Acceptable if usable else QValidator.State.Intermediate, text, position
+
+    def fixup(self, text: str) -> str:
+        return text
+
+    def valueFromText(self, text: str) -> float:
+        if (figures := self._marked(text)) is None:
+            return super().valueFromText(text)
+        number = self._read(figures)
+        return self.value() if number is None else number
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling a panel must not change the figures that pass under the pointer."""
         if self.hasFocus():
@@ -116,7 +152,9 @@ class Choice(QComboBox):
 
 
 def parse_number(text: str) -> float | None:
-    """A finite number with a decimal point or comma, or None."""
+    """A finite number with a decimal point or comma, or None. `1,000` could be either of two, so it is None."""
+    if re.fullmatch(r"\s*[+−-]?[1-9]\d{0,2},\d{3}\s*", text):
+        return None
     try:
         number = float(text.replace(",", ".").replace("−", "-"))
     except ValueError:
