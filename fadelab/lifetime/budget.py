@@ -82,7 +82,8 @@ def exhibition_budget(question: LifeQuestion, terms: BudgetTerms, progress: Prog
     profile, display = question.profile, question.conditions or MUSEUM
     if not isinstance(display, Scenario):
         raise InputError(
-            f"a budget needs one steady gallery, but {display.name!r} varies; choose a steady one"
+            f"a budget needs one steady gallery, but {display.name!r} varies; "
+            "choose a gallery with one light level and one climate"
         )
     if not display.lux or not display.hours_per_day:
         raise InputError(f"a budget needs a lit gallery, but {display.name!r} is dark; give a light level")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fadelab.errors import InputError, UnsupportedAnswerError
-from fadelab.lifetime.curves import pictures, round_time
+from fadelab.lifetime.curves import pictures, round_time, shown_span
 from fadelab.lifetime.estimate import Life, estimate_life
 from fadelab.lifetime.expected import total_use
 from fadelab.lifetime.gauge import Gauge, moments
@@ -33,7 +33,14 @@ class Comparison:
     def further_warnings(self) -> list[str]:
         """What the other scenarios add to the warnings of the first, each with its scenario's name."""
         first = self.lives[0].basis.warnings
-        return [
+        past = self.lives[0].question.exposure.prior
+        sharing = [
+            life.question.exposure.name for life in self.lives[1:] if life.question.exposure.prior is past
+        ]
+        shared = (
+            [f"{', '.join(sharing)}: taken to follow the same past exposure."] if past and sharing else []
+        )
+        return shared + [
             f"{life.question.exposure.name}: {warning}"
             for life in self.lives[1:]
             for warning in life.basis.warnings
@@ -67,7 +74,7 @@ def compare(
         )
         for k, conditions in enumerate(scenarios)
     ]
-    medians = [min(life.median, question.horizon) for life in lives if life.median] or [question.horizon]
+    medians = [min(life.median, question.horizon) for life in lives if life.median] or [shown_span(lives[0])]
     times = np.geomspace(min(medians) / 20, min(2 * max(medians), question.horizon), 120)
     gauge = Gauge(question.profile, question.colours(0.3), question.endpoints)
     used = [

@@ -10,11 +10,13 @@ from fadelab.lifetime.distribution import Distribution, certain, from_samples
 from fadelab.lifetime.expected import Expected, expected_life
 from fadelab.lifetime.gauge import TRACE_COVERAGE, Gauge, moments
 from fadelab.lifetime.interval import check_usable, life_interval
+from fadelab.lifetime.palette import Palette
 from fadelab.lifetime.question import LifeQuestion
 from fadelab.lifetime.stand_in import is_stand_in
 from fadelab.lifetime.timeline import Timeline
 from fadelab.model.basis import Basis, assess
 from fadelab.model.profile import Profile
+from fadelab.model.scan import Scan
 from fadelab.model.scenario import MUSEUM
 from fadelab.model.schedule import everyday_time
 from fadelab.model.states import INK_NAMES, INKS
@@ -87,7 +89,9 @@ def estimate_life(
         interval = _interval(question, few, spread[OVERALL].p50, rng, part(progress, 0.4, 1))
     spread = {name: found.after(question.past) for name, found in spread.items()}
     warnings = [
+        *omissions(question, question.palette, question.scan),
         *_coverage_warnings(question, gauge, expected),
+        *past_warnings(question),
         *_scatter_warnings(question, spread, expected, interval),
     ]
     return Life(
@@ -182,10 +186,10 @@ def _interval(
     return first, last
 
 
-def _coverage_warnings(question: LifeQuestion, gauge: Gauge, expected: Expected) -> list[str]:
-    """What the answer leaves out."""
+def omissions(question: LifeQuestion, palette: Palette, scan: Scan | None) -> list[str]:
+    """What the profile cannot tell about these colours, which are those of `scan` if there is one."""
     profile, endpoints, found = question.profile, question.endpoints, []
-    present = question.palette.area @ question.palette.inks > (0.01 if question.scan else 0)
+    present = palette.area @ palette.inks > (0.01 if scan else 0)
     fading = {law.ink for law in profile.fading}
     if unknown := [
         INK_NAMES[ink].lower()
@@ -195,31 +199,44 @@ def _coverage_warnings(question: LifeQuestion, gauge: Gauge, expected: Expected)
         found.append(
             f"The profile has no fading rate for {' or '.join(unknown)}, so that ink is taken to last."
         )
-    if endpoints.loss_pct and not set(gauge.criteria) & set(INKS):
-        found.append(
-            f"No ink covers more than {TRACE_COVERAGE * 100 * bool(question.scan):g} %, so ink loss does not apply."
-        )
-    if question.scan and is_stand_in(profile):
+    if scan and is_stand_in(profile):
         found.append(
             "A picture mixes its inks: dark parts can change at under half the stand-in's dose, pale ones later."
         )
-    if question.scan and question.scan.space != "cmyk" and profile.basis == "measured":
+    if scan and scan.space != "cmyk" and profile.basis == "measured":
         found.append("The picture's inks are estimated from its colours.")
     if endpoints.stain_delta_e and not profile.paper:
         found.append("The profile does not describe the paper, so paper stain cannot be predicted.")
     if endpoints.blur_um and not profile.diffusion:
         found.append("The profile does not describe bleeding, so loss of sharpness cannot be predicted.")
+    return found
+
+
+def _coverage_warnings(question: LifeQuestion, gauge: Gauge, expected: Expected) -> list[str]:
+    found = []
+    if question.endpoints.loss_pct and not set(gauge.criteria) & set(INKS):
+        found.append(
+            f"No ink covers more than {TRACE_COVERAGE * 100 * bool(question.scan):g} %, so ink loss does not apply."
+        )
     spot, life = question.from_today([expected.first_spot, expected.life])
     if question.scan and spot < life / 2:
         when = f"after {everyday_time(question.hours(spot))}" if spot else "already"
         found.append(f"Small parts go much sooner: 0.5 % of the area reaches an endpoint {when}.")
-    if question.past and question.exposure.prior:
-        dose = format_number(float(question.exposure.prior.dose_mlxh(question.hours(question.past))))
-        found.append(
-            f"Change counts from when the print was new, with {dose} Mlx·h already received. "
-            "The colours given stand in for the original ones."
-        )
     return found
+
+
+def past_warnings(question: LifeQuestion) -> list[str]:
+    """Whether a schedule's past counts, which its description alone does not tell."""
+    prior = question.exposure.prior
+    if prior is None or not question.follows_scenario:
+        return []
+    dose = format_number(float(prior.dose_mlxh(prior.hours.sum())))
+    if not question.past:
+        return [f"Change counts from today, without the {dose} Mlx·h already received."]
+    return [
+        f"Change counts from when the print was new, with {dose} Mlx·h already received. "
+        "The colours given stand in for the original ones."
+    ]
 
 
 def _scatter_warnings(

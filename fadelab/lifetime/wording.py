@@ -18,6 +18,10 @@ def time_words(question: LifeQuestion, time: float) -> str:
     return everyday_time(question.hours(time)) if math.isfinite(time) else f"over {question.horizon_words}"
 
 
+def life_words(life: Life) -> str:
+    return time_words(life.question, life.median) if life.median else "reached already"
+
+
 def span_words(question: LifeQuestion, low: float, high: float) -> str:
     """Such as `12 to 15 years`."""
     first, last = time_words(question, low) if low else "now", time_words(question, high)
@@ -70,7 +74,7 @@ def answer(life: Life) -> str:
         dose = question.dose_mlxh(question.horizon)
         light = f" ({dose_words(dose)} of light)" if dose > 0 else ""
         area = f" {area_words(question)}".rstrip()
-        blind = " Fading in the dark is not counted." if inks_without_dark(question.profile) else ""
+        blind = _dark_not_counted(question.profile)
         return f"The endpoint{area} is not within {question.horizon_words}{light} {where}.{blind}"
     what = question.endpoints.words(life.limiting)
     if life.limiting not in ("stain", "blur"):
@@ -81,6 +85,17 @@ def answer(life: Life) -> str:
     if life.dose_mlxh > 0:
         return f"{what} comes after {dose_words(life.dose_mlxh)} of light, which is {time} {where}."
     return f"{what} comes after {time} {where}."
+
+
+def _dark_words(profile: Profile) -> str:
+    """It names the inks when others do fade in the dark."""
+    if any(law.dark for law in profile.fading):
+        return f"fading of {' and '.join(inks_without_dark(profile))} in the dark"
+    return "fading in the dark"
+
+
+def _dark_not_counted(profile: Profile) -> str:
+    return f" {_dark_words(profile).capitalize()} is not counted." if inks_without_dark(profile) else ""
 
 
 def _where(question: LifeQuestion) -> str:
@@ -105,7 +120,7 @@ def uncertainty_lines(life: Life) -> list[tuple[str, str]]:
     if life.interval:
         fit = f"{span_words(question, *life.interval)} (95 % interval of the median)"
     scatter = "none is predicted" if question.profile.eta else "not known"
-    if overall.p05 != overall.p95:
+    if overall.p05 != overall.p95 or (question.profile.eta and not overall.p95):
         scatter = f"{span_words(question, overall.p05, overall.p95)} (9 prints in 10)"
     lines = [("Uncertainty of the rates", fit), ("Scatter between prints", scatter)]
     return [*lines, ("Left out", "; ".join(left))] if (left := _left_out(question)) else lines
@@ -115,7 +130,7 @@ def _left_out(question: LifeQuestion) -> list[str]:
     profile = question.profile
     assumed = [] if is_stand_in(profile) else _assumed_stresses(profile)
     sources = {
-        "fading in the dark": inks_without_dark(profile),
+        _dark_words(profile): inks_without_dark(profile),
         f"error in the assumed effect of {' and '.join(assumed)}": assumed,
         "how colours and light levels differ": is_stand_in(profile),
         "error in the reciprocity correction": profile.reciprocity,
@@ -167,9 +182,7 @@ def budget_answer(budget: Budget) -> str:
         words = f"To stay within the endpoint {goal}, allow {choices(budget.allowed)}."
         if budget.cautious and budget.cautious.weeks < 0.95 * budget.allowed.weeks:
             words += f" At the cautious end of the interval, {weeks_words(budget.cautious)}."
-        if inks_without_dark(question.profile):
-            words += " Fading in the dark is not counted."
-        return words
+        return words + _dark_not_counted(question.profile)
     words = (
         f"No display keeps within the endpoint {goal}: even in storage it is reached after "
         f"{time_words(question, budget.storage_life)}."

@@ -8,6 +8,7 @@ from fadelab.lifetime.comparison import compare
 from fadelab.lifetime.endpoints import VISIBLE_CHANGE
 from fadelab.lifetime.question import LifeQuestion
 from fadelab.lifetime.stand_in import from_blue_wool
+from fadelab.model.profile import Fading
 from fadelab.model.scenario import SCENARIOS, Scenario, Stage
 from fadelab.model.schedule import schedule
 from tests.lifetime.cases import LOSS_HAZARD, magenta
@@ -65,3 +66,18 @@ def test_the_prints_past_counts_in_every_compared_scenario():
 def test_a_log_linear_law_without_a_light_term_gives_no_budget():
     with pytest.raises(UnsupportedAnswerError, match="depends on light"):
         exhibition_budget(LifeQuestion(magenta(alpha=(-9.0, 0.0, 0.1, 0.0)), SOLID, GALLERY), BudgetTerms())
+
+
+def test_lives_that_are_over_are_compared_on_the_scale_of_the_past():
+    history = schedule("Loan", [Stage(GALLERY, 5 * 8766.0, "past"), Stage(GALLERY, 8766.0)])
+    found = compare(LifeQuestion(magenta(light=100.0), SOLID), [history, SCENARIOS["home"]])
+    assert [wording.life_words(life) for life in found.lives] == ["reached already"] * 2
+    assert found.picture_time == 10
+    assert found.further_warnings == ["Home (Kodak): taken to follow the same past exposure."]
+
+
+def test_the_budget_names_the_ink_whose_dark_fading_it_leaves_out():
+    profile = magenta(light=1.0, dark=1e-4)
+    profile = profile.changed(fading=(*profile.fading, Fading(state="*", ink="K", light=0.1)))
+    budget = exhibition_budget(LifeQuestion(profile, SOLID, GALLERY), BudgetTerms())
+    assert wording.budget_answer(budget).endswith("Fading of black in the dark is not counted.")

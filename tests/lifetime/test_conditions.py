@@ -139,3 +139,15 @@ def test_a_few_hours_of_logged_light_are_not_passed_off_as_a_day():
     hours = np.arange(4.0)
     log = ClimateLog("noon", "", "2025-01-01T11:00:00", hours, None, None, np.full(4, 100.0))
     assert "day and night" in " ".join(log_exposure(log).assumptions)
+
+
+def test_a_life_from_today_says_that_the_past_is_left_out():
+    history = schedule("", [Stage(LIT, YEAR, "past"), Stage(LIT, YEAR)])
+    warnings = life_under(history, count_past=False).basis.warnings
+    assert "Change counts from today, without the 8.77 Mlx·h already received." in warnings
+
+
+def test_a_life_that_is_over_does_not_deny_the_scatter():
+    history = schedule("", [Stage(LIT, 20 * YEAR, "past"), Stage(LIT, YEAR)])
+    life = life_under(history, magenta({"eta": 0.001}, light=LOSS_HAZARD / 10))
+    assert dict(wording.uncertainty_lines(life))["Scatter between prints"].startswith("reached already")

@@ -45,6 +45,7 @@ _TERMS = (
     "Mlx·h is the light dose, in millions of lux-hours.\nΔE00 is the difference in colour: 1.5 is just noticeable.\n"
     "An endpoint is the amount of change that counts as the end of life."
 )
+_FROM_TODAY = "For the next change, press Edit… under Endpoint and untick the exposure already had."
 _NO_CHANCE = "There is no spread of times to draw: the profile has no scatter, or no endpoint comes near."
 
 
@@ -200,9 +201,10 @@ class LifeWorkspace(AnsweringPage):
     def _show(self, life: Life, course: Course) -> None:
         self.life, basis = life, life.basis.kind
         self.answer.setText(wording.answer(life))
-        self.uncertainty.setText(
-            "\n".join(f"{name}: {text}" for name, text in wording.uncertainty_lines(life))
-        )
+        lines = [f"{name}: {text}" for name, text in wording.uncertainty_lines(life)]
+        if life.question.past and not life.median:
+            lines.append(_FROM_TODAY)
+        self.uncertainty.setText("\n".join(lines))
         self.basis.note.set_basis(life.basis)
         self.report_button.setEnabled(True)
         self.curves_page.show_charts(
