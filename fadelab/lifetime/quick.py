@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from fadelab.lifetime.endpoints import VISIBLE_CHANGE, Endpoints
+from fadelab.lifetime.estimate import omissions, past_warnings
 from fadelab.lifetime.expected import read_all, summarised
 from fadelab.lifetime.gauge import Gauge, moments
 from fadelab.lifetime.palette import image_palette
@@ -21,13 +22,14 @@ class QuickLife:
     """`time` is in the profile's unit, and infinite if no endpoint is reached within `horizon`.
 
     `dose_mlxh` is NaN where the profile does not tell. `limiting` is a criterion, or empty; `Endpoints.words`
-    puts it in words.
+    puts it in words. `warnings` say what the time leaves out.
     """
 
     time: float
     dose_mlxh: float
     limiting: str
     horizon: float
+    warnings: tuple[str, ...] = ()
 
 
 class Surveyor:
@@ -40,13 +42,19 @@ class Surveyor:
         self._timeline = self._question.timeline()
         self._moments = moments(self._timeline.hazards, self._timeline.time(self._timeline.nodes))
 
+    @property
+    def past(self) -> float:
+        """The time before today that counts towards the endpoints, in the profile's unit."""
+        return self._question.past
+
     def life(self, scan: Scan) -> QuickLife:
         question = self._question
         palette = image_palette(sampled(scan, _PIXELS), question.profile)[0].sample(_COLOURS)
         gauge = Gauge(question.profile, palette, question.endpoints)
         expected = summarised(gauge, self._timeline, self._timeline.nodes, read_all(gauge, self._moments))
         time = float(question.from_today(expected.life))
-        return QuickLife(time, question.dose_mlxh(time), expected.limiting or "", question.horizon)
+        warnings = (*omissions(question, palette, scan), *past_warnings(question))
+        return QuickLife(time, question.dose_mlxh(time), expected.limiting or "", question.horizon, warnings)
 
 
 def quick_life(

@@ -76,7 +76,16 @@ class Survey:
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(warning for entry in self.prints for warning in entry.warnings))[:20]
+        """One that does not hold for every print type names those for which it does."""
+        holders: dict[str, dict[str, None]] = {}
+        for entry in self.prints:
+            for warning in entry.warnings:
+                holders.setdefault(warning, {})[entry.profile] = None
+        types = len({entry.profile for entry in self.prints if not entry.problem})
+        return [
+            warning if len(names) == types else f"{warning} ({', '.join(names)})"
+            for warning, names in holders.items()
+        ][:20]
 
     def rows(self) -> list[Row]:
         def finite(value: float) -> float | None:
@@ -205,17 +214,23 @@ def _assess(
     if listed.width_mm is not None:
         scan = replace(scan, um_per_px=1000 * listed.width_mm / scan.width)
     life = surveyor.life(scan)
-    basis = scenario_basis(profile, conditions, min(life.time, life.horizon))
+    age = surveyor.past + min(life.time, life.horizon)
+    warnings = [*scenario_basis(profile, conditions, 0.0).warnings, *life.warnings]
+    if profile.tested and (duration := profile.tested.duration) and age > duration:
+        warnings.append(
+            f"The test lasted {format_time(duration, profile.time_unit)}; times beyond that are extrapolated."
+        )
     horizon = format_time(convert_time(life.horizon, profile.time_unit, "year"), "year")
+    limit = endpoints.words(life.limiting) if life.limiting else f"Not within {horizon}"
     return SurveyedPrint(
         listed.name,
         printable(str(listed.path.resolve())),
         profile.name,
         convert_time(life.time, profile.time_unit, "year"),
         life.dose_mlxh,
-        basis.kind,
-        endpoints.words(life.limiting) if life.limiting else f"Not within {horizon}",
-        warnings=scenario_basis(profile, conditions, 0.0).warnings,
+        scenario_basis(profile, conditions, age).kind,
+        limit if life.time else f"{limit}, reached already",
+        warnings=tuple(warnings),
         listed_profile=listed.profile,
         thumbnail=_thumbnail(scan),
     )

@@ -12,7 +12,10 @@ def test_the_example_is_ranked_and_opens_in_preview(driver):
     assert page.table.cells.swatches[0] is not None
     driver.document.set(CONDITIONS, MUSEUM, "Gallery")
     driver.settle()
-    assert "OUT OF DATE" in page.summary.text()
+    assert "OUT OF DATE" in page.stale.text()
+    driver.document.history.undo()
+    driver.settle()
+    assert page.stale.isHidden()
     page.table.selectRow(2)
     page.table.activated.emit(page.table.currentIndex())
     driver.settle()

@@ -5,8 +5,11 @@ from PIL import Image
 from fadelab.errors import Cancelled
 from fadelab.files.print_list import list_prints
 from fadelab.files.profile import load_profile
-from fadelab.model.scenario import MUSEUM
-from fadelab.tasks.survey import survey_prints
+from fadelab.lifetime.endpoints import USUAL
+from fadelab.model.scenario import MUSEUM, Stage
+from fadelab.model.schedule import schedule
+from fadelab.tasks.survey import Survey, SurveyedPrint, survey_prints
+from tests.lifetime.cases import magenta
 
 
 @pytest.fixture
@@ -86,3 +89,21 @@ def test_a_list_gives_each_print_its_own_type(cli, folder, encoding):
 def test_no_years_without_a_stress_law(cli, folder):
     done = cli("survey", folder / "magenta.tif", "--profile", "wang-3.3")
     assert (done.code, "no stress law" in done.err) == (3, True)
+
+
+def test_it_says_what_its_years_rest_on(tmp_path):
+    Image.new("CMYK", (8, 8), (0, 255, 0, 255)).save(tmp_path / "dark.tif")
+    tested = {"temp_c": (20, 30), "rh_pct": (40, 60), "light_klux": (0, 2), "duration": 1.0}
+    profile = magenta({"basis": "measured", "tested": tested}, light=100.0)
+    history = schedule("Loan", [Stage(MUSEUM, 5 * 8766.0, "past"), Stage(MUSEUM, 8766.0)])
+    survey = survey_prints(list_prints([tmp_path / "dark.tif"]), profile, history, USUAL)
+    (entry,) = survey.prints
+    assert (entry.years, entry.basis) == (0, "extrapolated")
+    assert entry.limit.endswith("reached already")
+    for words in ("no fading rate for black", "0.75 Mlx·h already received", "The test lasted 1 year"):
+        assert words in " ".join(survey.warnings)
+
+
+def test_a_warning_names_its_print_type_among_several():
+    first, second = (SurveyedPrint("", "", name, warnings=("Both.", f"Own {name}.")) for name in "AB")
+    assert Survey((first, second), "", "").warnings == ["Both.", "Own A. (A)", "Own B. (B)"]

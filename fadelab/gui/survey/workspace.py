@@ -13,7 +13,7 @@ from fadelab.gui.document import CHAMBER_KLUX, CONDITIONS, PROFILE, Key
 from fadelab.gui.profile_files import open_profile
 from fadelab.gui.widgets import dialogs
 from fadelab.gui.widgets.controls import Choice, Form, button, column, label, row, side_panel
-from fadelab.gui.widgets.messages import BasisNote, EmptyState
+from fadelab.gui.widgets.messages import Banner, BasisNote, EmptyState
 from fadelab.gui.widgets.pickers import ProfilePicker, ScenarioPicker
 from fadelab.gui.widgets.saving import save_in_background
 from fadelab.gui.widgets.table import Table
@@ -74,6 +74,7 @@ class SurveyWorkspace(Workspace):
             ],
         )
         self.table, self.summary, self.basis = Table("Survey"), label(), BasisNote()
+        self.stale = Banner(dismissible=False)
         self.table.setIconSize(QSize(_ICON_PX, _ICON_PX))
         self.table.verticalHeader().setDefaultSectionSize(_ICON_PX + 4)
         self.table.activated.connect(lambda index: self._preview())
@@ -91,7 +92,12 @@ class SurveyWorkspace(Workspace):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.empty)
         self._pages.addWidget(
-            column(row(*sources, self.start_button, None, *self._need_result), self.summary, self.table)
+            column(
+                row(*sources, self.start_button, None, *self._need_result),
+                self.stale,
+                self.summary,
+                self.table,
+            )
         )
         pickers = ProfilePicker(self.document), ScenarioPicker(self.document)
         both = QHBoxLayout()
@@ -142,6 +148,7 @@ class SurveyWorkspace(Workspace):
             self.document.edit("Survey", {SOURCES: sources, RESULT: survey})
 
         self.banner.clear()
+        self.stale.clear()
         self.run("Surveying", work, done, "survey", self._show_summary)
         self.summary.setText("Surveying… You can cancel at the foot of the window, and go on later.")
 
@@ -167,6 +174,7 @@ class SurveyWorkspace(Workspace):
     def _show_summary(self) -> None:
         survey = self.document[RESULT]
         self.limit.set_value(self.document[LIMIT])
+        self.stale.clear()
         if (id(self), "survey") in self.context.jobs.running:
             return
         if survey is None:
@@ -178,7 +186,7 @@ class SurveyWorkspace(Workspace):
             words += f" {failed:,} could not be surveyed; the reasons are at the end of the table."
         now = self.document.working_profile(), self.document[CONDITIONS], ENDPOINTS[self.document[LIMIT]]
         if survey.fingerprint != survey_fingerprint(*now):
-            words = f"OUT OF DATE: the settings have changed, so press Survey. {words}"
+            self.stale.warning("OUT OF DATE: the settings have changed, so press Survey.")
         self.summary.setText(words)
 
     def _preview(self) -> None:

@@ -35,14 +35,15 @@ class _Tinted(QWidget):
 class Banner(_Tinted):
     """Hidden until there is something to say."""
 
-    def __init__(self) -> None:
+    def __init__(self, dismissible: bool = True) -> None:
         super().__init__()
         self.kind = ""
         self._words = label()
         layout = QHBoxLayout(self)
         layout.setContentsMargins(12, 4, 4, 4)
         layout.addWidget(self._words, 1)
-        layout.addWidget(button("Dismiss", self.clear), 0, Qt.AlignmentFlag.AlignTop)
+        if dismissible:
+            layout.addWidget(button("Dismiss", self.clear), 0, Qt.AlignmentFlag.AlignTop)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.hide()
 
