@@ -6,6 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialog
 
 from fadelab.files.endpoints import load_endpoints
+from fadelab.files.profile import load_profile
 from fadelab.files.project import load_project, save_project
 from fadelab.gui.document import CONDITIONS, PROFILE, SCAN
 from fadelab.gui.life import keys
@@ -242,3 +243,24 @@ def test_a_schedule_does_not_read_a_thousand_as_one(driver, page, column, typed)
     dialog.accept()
     assert "between thousands" in dialog.page.banner.text()
     assert driver.document[CONDITIONS] == GALLERY
+
+
+def test_the_picture_of_today_follows_the_inks_of_the_print_type(driver, page):
+    driver.document.set(SCAN, cmyk_scan((30, (0.5, 0.5, 0, 0))), "")
+    driver.settle()
+    before = page.map_page.today.item.image.copy()
+    driver.document.set(PROFILE, load_profile("chromogenic"), "")
+    driver.settle()
+    assert not np.array_equal(page.map_page.today.item.image, before)
+
+
+def test_a_refused_page_keeps_no_basis_and_offers_no_export(driver, page):
+    for tab in (page.budget_page, page.compare_page):
+        page.tabs.setCurrentWidget(tab)
+        driver.settle()
+        assert tab.export_button.isEnabled()
+        driver.document.set(PROFILE, magenta(theta=0.1), "")
+        driver.settle()
+        assert not tab.export_button.isEnabled()
+        assert not page.compare_page.plot.getPlotItem().titleLabel.isVisible() or tab is page.budget_page
+        driver.document.history.undo()

@@ -49,7 +49,8 @@ class BudgetPage(AnsweringPage):
         self.answer, self.terms = label(bold=True, scale=1.15), label(muted=True)
         self.table, self.basis = Table("budget"), BasisBox()
         self.table.setFixedHeight(5 * (self.fontMetrics().height() + 8) + 4)
-        export = row(None, button("Export Table…", self.table.ask_export))
+        self.export_button = button("Export Table…", self.table.ask_export)
+        export = row(None, self.export_button)
         layout = QHBoxLayout()
         layout.addWidget(side)
         layout.addWidget(column(self.answer, self.terms, self.table, export, self.basis), 1)
@@ -61,6 +62,7 @@ class BudgetPage(AnsweringPage):
 
     def clear(self) -> None:
         self.budget = None
+        self.export_button.setEnabled(False)
         self.answer.clear()
         self.terms.clear()
         self.basis.note.set_basis(None)
@@ -85,6 +87,7 @@ class BudgetPage(AnsweringPage):
 
     def _show(self, budget: Budget) -> None:
         self.budget = budget
+        self.export_button.setEnabled(True)
         self.answer.setText(wording.budget_answer(budget))
         self.terms.setText("\n".join(f"{name}: {text}" for name, text in wording.budget_terms(budget)))
         self.basis.note.set_basis(budget.basis)

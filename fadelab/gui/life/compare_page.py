@@ -1,13 +1,16 @@
 """Scenarios side by side, as pictures, curves and a table."""
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSignalBlocker, Qt
 from PySide6.QtWidgets import (
+    QApplication,
     QCheckBox,
     QHBoxLayout,
     QListWidget,
     QListWidgetItem,
     QPlainTextEdit,
     QSizePolicy,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
     QTabWidget,
     QWidget,
 )
@@ -41,6 +44,16 @@ def compared_scenarios(document: Document) -> list[Conditions]:
     ]
 
 
+class _Ticks(QStyledItemDelegate):
+    """Draws the boxes in the colours of a check box. In a list's own, an empty one vanishes in the dark theme."""
+
+    def initStyleOption(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> None:
+        super().initStyleOption(option, index)
+        option.palette = QApplication.palette("QCheckBox")
+
+
 class ComparePage(AnsweringPage):
     def __init__(self, context: Context) -> None:
         super().__init__(context, COMPARED, COMPARE_YEARS, SCENARIOS_KEPT)
@@ -49,6 +62,7 @@ class ComparePage(AnsweringPage):
         if self.plot.legend is not None:
             self.plot.legend.setOffset((8, 4))
         self.choices.setAccessibleName("Scenarios to compare with")
+        self.choices.setItemDelegate(_Ticks(self.choices))
         self.choices.itemChanged.connect(self._ticked)
         self.years = spin(0, 10_000, 0, "years", 1, 5)
         self.years.setSpecialValueText("automatic")
@@ -68,7 +82,8 @@ class ComparePage(AnsweringPage):
         views.addTab(self.table, "Table")
         self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         views.addTab(self.notes, "What They Rest On")
-        views.setCornerWidget(button("Export Table…", self.table.ask_export))
+        self.export_button = button("Export Table…", self.table.ask_export)
+        views.setCornerWidget(self.export_button)
         side = column(
             label("Compare with", bold=True),
             self.choices,
@@ -96,6 +111,8 @@ class ComparePage(AnsweringPage):
     def clear(self) -> None:
         self.comparison = None
         self.plot.reset()
+        self.plot.set_title("")
+        self.export_button.setEnabled(False)
         self._caption.clear()
         self.notes.clear()
         fill_table(self.table, None)
@@ -120,9 +137,10 @@ class ComparePage(AnsweringPage):
 
     def _show(self, comparison: Comparison) -> None:
         self.comparison = comparison
+        self.export_button.setEnabled(True)
         question = comparison.lives[0].question
         while len(self.pictures) < len(comparison.lives):
-            self.pictures.append(Picture())
+            self.pictures.append(Picture(smooth=True))
             self._strip.addWidget(self.pictures[-1], 1)
         for k, picture in enumerate(self.pictures):
             picture.setVisible(k < len(comparison.lives))
@@ -131,7 +149,7 @@ class ComparePage(AnsweringPage):
             name, room = life.question.exposure.name, self.width() // len(comparison.lives) - 30
             picture.set_title(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, room))
         basis = " and ".join(sorted({life.basis.kind for life in comparison.lives}))
-        lives = " · ".join(wording.time_words(question, life.median) for life in comparison.lives)
+        lives = " · ".join(wording.life_words(life) for life in comparison.lives)
         after = wording.time_words(question, comparison.picture_time)
         self.notes.setPlainText(
             "\n".join([*comparison.lives[0].basis.warnings, *comparison.further_warnings])

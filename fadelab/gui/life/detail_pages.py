@@ -32,6 +32,7 @@ class ChartsPage(QWidget):
     def clear(self) -> None:
         for plot in self.plots:
             plot.reset()
+            plot.set_title("")
 
     def show_charts(self, charts: Sequence[Chart], basis: str) -> None:
         for k, plot in enumerate(self.plots):

@@ -30,8 +30,8 @@ class MapPage(AnsweringPage):
         super().__init__(context)
         self.found: FailureMap | None = None
         self._question: LifeQuestion | None = None
-        self._today: tuple[object, Array] | None = None
-        self.today, self.map = Picture("Today"), Picture()
+        self._today: tuple[object, object, Array] | None = None
+        self.today, self.map = Picture("Today", smooth=True), Picture()
         self.legend, self.pointed = QListWidget(), label(_HINT, muted=True)
         self.legend.setAccessibleName("Legend of the map")
         self.legend.setSelectionMode(QListWidget.SelectionMode.NoSelection)
@@ -67,7 +67,11 @@ class MapPage(AnsweringPage):
         if question.scan is None:
             return
         self._place_region(question)
-        known = self._today[1] if self._today and self._today[0] is question.scan else None
+        known = None
+        if self._today and self._today[0] is question.scan and self._today[1] is question.profile:
+            known = self._today[2]
+        else:  # a CMYK scan takes its colours from the print type's inks
+            self.today.item.clear()
 
         def work(progress: Progress) -> tuple[FailureMap, MapPicture, Array, str]:
             found = failure_map(question, part(progress, 0, 0.8))
@@ -82,7 +86,7 @@ class MapPage(AnsweringPage):
     ) -> None:
         assert question.scan is not None
         size = question.scan.width, question.scan.height
-        self.found, self._today = found, (question.scan, today)
+        self.found, self._today = found, (question.scan, question.profile, today)
         self.today.show_rgb(today, size)
         self.map.show_rgb(picture.rgb, size)
         self.map.set_title(f"When each part reaches an endpoint · {basis.capitalize()}")

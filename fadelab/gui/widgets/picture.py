@@ -5,6 +5,7 @@ import html
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QPainter
 
 from fadelab.gui.theme import IMAGE_SURROUND
 from fadelab.model.arrays import Array
@@ -15,7 +16,8 @@ class Picture(pg.GraphicsLayoutWidget):
 
     clicked = Signal(float, float)
 
-    def __init__(self, title: str = "") -> None:
+    def __init__(self, title: str = "", smooth: bool = False) -> None:
+        """`smooth` suits a photograph that is shown small; without it, each pixel keeps its exact colour."""
         super().__init__()
         self.setBackground(IMAGE_SURROUND)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -23,6 +25,7 @@ class Picture(pg.GraphicsLayoutWidget):
         self._title = self.addLabel(row=0, col=0, color="w")
         self.view = self.addViewBox(row=1, col=0, lockAspect=True, invertY=True, enableMenu=False)
         self.item = pg.ImageItem(axisOrder="row-major")
+        self.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, smooth)
         self.view.addItem(self.item)
         self._scale: pg.ColorBarItem | None = None
         self._extent = QRectF()
