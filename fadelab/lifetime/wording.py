@@ -3,6 +3,7 @@
 import math
 
 from fadelab.lifetime.budget import WEEKS_A_YEAR, Allowance, Budget
+from fadelab.lifetime.endpoints import VISIBLE_CHANGE
 from fadelab.lifetime.estimate import Life
 from fadelab.lifetime.question import LifeQuestion
 from fadelab.lifetime.stand_in import is_stand_in
@@ -169,7 +170,8 @@ def lux_words(allowance: Allowance) -> str:
 
 def budget_answer(budget: Budget) -> str:
     question, terms = budget.question, budget.terms
-    goal = f"for {terms.years:g} years"
+    limit = "one noticeable change" if question.endpoints.limits == VISIBLE_CHANGE.limits else "the endpoint"
+    goal = f"{limit} for {terms.years:g} years"
 
     def choices(allowance: Allowance) -> str:
         dose = "" if allowance.weeks >= WEEKS_A_YEAR else f"{dose_words(allowance.dose_mlxh_a_year)} a year: "
@@ -179,12 +181,12 @@ def budget_answer(budget: Budget) -> str:
         )
 
     if budget.allowed.weeks:
-        words = f"To stay within the endpoint {goal}, allow {choices(budget.allowed)}."
+        words = f"To stay within {goal}, allow {choices(budget.allowed)}."
         if budget.cautious and budget.cautious.weeks < 0.95 * budget.allowed.weeks:
             words += f" At the cautious end of the interval, {weeks_words(budget.cautious)}."
         return words + _dark_not_counted(question.profile)
     words = (
-        f"No display keeps within the endpoint {goal}: even in storage it is reached after "
+        f"No display keeps within {goal}: even in storage that is reached after "
         f"{time_words(question, budget.storage_life)}."
     )
     if budget.light_only and budget.light_only.weeks:

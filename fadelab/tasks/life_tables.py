@@ -88,7 +88,8 @@ def criterion_words(criterion: str) -> str:
 def life_table(life: Life, unit: str | None = None) -> ResultTable:
     """The life under each endpoint alone, soonest first, after the life under all together.
 
-    Without a known scatter the quantiles stay empty, since three equal times would read as certainty.
+    Without a known scatter the quantiles stay empty, since three equal times would read as certainty. Only
+    the inks' coverages have one, not the paper or the bleeding.
     """
     question, scale = life.question, time_scale(life.question, life.median, unit)
     rows = []
@@ -98,7 +99,8 @@ def life_table(life: Life, unit: str | None = None) -> ResultTable:
         if name in life.first_passage:
             found.append((f"{words}, simulated first passage", life.first_passage[name]))
         for label, spread in found:
-            ends = map(scale.cell, (spread.p05, spread.p95)) if question.profile.eta else (None, None)
+            scatters = question.profile.eta and name not in ("stain", "blur")
+            ends = map(scale.cell, (spread.p05, spread.p95)) if scatters else (None, None)
             rows.append([label, _dose(question, spread.p50), scale.cell(spread.p50), *ends, life.basis.kind])
     times_in = [f"{words} ({scale.words})" for words in ("Median", "5 % by", "95 % by")]
     return ResultTable(["Endpoint", "Dose (Mlx·h)", *times_in, "Basis"], rows, _life_notes(life))

@@ -10,6 +10,7 @@ from fadelab.files.profile import load_profile
 from fadelab.files.project import load_project, save_project
 from fadelab.gui.document import CONDITIONS, PROFILE, SCAN
 from fadelab.gui.life import keys
+from fadelab.lifetime.endpoints import Endpoints
 from fadelab.model.evidence import Uncertainty
 from fadelab.model.scenario import Scenario
 from fadelab.paths import RESOURCES
@@ -264,3 +265,11 @@ def test_a_refused_page_keeps_no_basis_and_offers_no_export(driver, page):
         assert not tab.export_button.isEnabled()
         assert not page.compare_page.plot.getPlotItem().titleLabel.isVisible() or tab is page.budget_page
         driver.document.history.undo()
+
+
+def test_the_table_gives_no_range_for_what_has_no_scatter(driver, page):
+    driver.document.edit("", {PROFILE: load_profile("dye-inkjet"), keys.ENDPOINTS: Endpoints(blur_um=100)})
+    driver.settle()
+    ranges = {row[0]: row[3:5] for row in page.tables_page.table.cells.rows}
+    assert ranges["Edge blur of 100 µm"] == [None, None]
+    assert None not in ranges["Magenta loss of 30 %"]

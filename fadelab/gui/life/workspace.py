@@ -45,7 +45,7 @@ _TERMS = (
     "Mlx·h is the light dose, in millions of lux-hours.\nΔE00 is the difference in colour: 1.5 is just noticeable.\n"
     "An endpoint is the amount of change that counts as the end of life."
 )
-_FROM_TODAY = "For the next change, press Edit… under Endpoint and untick the exposure already had."
+_FROM_TODAY = "To count from today, untick past exposure under Endpoint > Edit…"
 _NO_CHANCE = "There is no spread of times to draw: the profile has no scatter, or no endpoint comes near."
 
 
