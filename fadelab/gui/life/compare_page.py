@@ -51,7 +51,7 @@ class _Ticks(QStyledItemDelegate):
         self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
     ) -> None:
         super().initStyleOption(option, index)
-        option.palette = QApplication.palette("QCheckBox")
+        option.palette = QApplication.palette("QCheckBox")  # type: ignore[call-overload]
 
 
 class ComparePage(AnsweringPage):

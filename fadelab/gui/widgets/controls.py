@@ -70,7 +70,7 @@ class _Spin(QDoubleSpinBox):
         except ValueError:
             return None
 
-    def validate(self, text: str, position: int) -> object:
+    def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
         if (figures := self._marked(text)) is None:
             return super().validate(text, position)
         number = self._read(figures)
