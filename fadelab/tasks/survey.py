@@ -58,6 +58,7 @@ class SurveyedPrint:
     """The name or file that a list gave as this print's type."""
     thumbnail: str = ""
     """A JPEG, in Base64."""
+    listed_width_mm: float | None = None
 
     @property
     def jpeg(self) -> bytes:
@@ -233,6 +234,7 @@ def _assess(
         warnings=tuple(warnings),
         listed_profile=listed.profile,
         thumbnail=_thumbnail(scan),
+        listed_width_mm=listed.width_mm,
     )
 
 

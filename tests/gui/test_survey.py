@@ -1,3 +1,6 @@
+import numpy as np
+
+from fadelab.files.image_export import write_image
 from fadelab.gui.document import CONDITIONS, SCAN
 from fadelab.model.scenario import MUSEUM
 
@@ -20,3 +23,13 @@ def test_the_example_is_ranked_and_opens_in_preview(driver):
     page.table.activated.emit(page.table.currentIndex())
     driver.settle()
     assert driver.document[SCAN].name == rows[2][1]
+
+
+def test_a_listed_print_opens_at_its_listed_width(driver, tmp_path):
+    write_image(tmp_path / "a.png", np.full((20, 40, 3), 120, np.uint8))
+    (tmp_path / "list.csv").write_text("file,width_cm\na.png,8\n")
+    page = driver.open("survey")
+    driver.drop(tmp_path / "list.csv")
+    page.table.activated.emit(page.table.currentIndex())
+    driver.settle()
+    assert driver.document[SCAN].um_per_px == 2000

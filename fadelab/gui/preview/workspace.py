@@ -1,6 +1,7 @@
 """Preview: the print, the time slider beneath it, and the controls at its side."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -124,10 +125,12 @@ class PreviewWorkspace(Workspace):
         if paths := dialogs.ask_open(self, "Open a Scan", self.file_filter):
             self.context.window.open_files(paths)
 
-    def open_files(self, paths: Sequence[Path]) -> None:
+    def open_files(self, paths: Sequence[Path], width_mm: float | None = None) -> None:
         path = paths[0]
 
         def loaded(scan: Scan) -> None:
+            if width_mm is not None:
+                scan = replace(scan, um_per_px=1000 * width_mm / scan.width)
             self.document.edit(f"Open {path.name}", {SCAN: scan, PROBE: None})
             self.context.window.note_recent(path)
             others = ["Preview shows one image at a time; Survey takes many."] if len(paths) > 1 else []

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QIcon, QPixmap
@@ -192,8 +193,8 @@ class SurveyWorkspace(Workspace):
     def _preview(self) -> None:
         if survey := self.document[RESULT]:
             entry = survey.prints[max(self.table.currentIndex().row(), 0)]
-            preview = self.context.window.show_workspace("preview")
-            preview.open_files([Path(entry.path)])
+            preview: Any = self.context.window.show_workspace("preview")
+            preview.open_files([Path(entry.path)], entry.listed_width_mm)
             if entry.listed_profile:
                 open_profile(preview, Path(entry.listed_profile))
 
