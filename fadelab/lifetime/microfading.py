@@ -340,5 +340,5 @@ def dose_words(result: Sensitivity) -> tuple[str, str]:
     if math.isinf(result.high_mlxh):
         span = f"at least {low} Mlx·h, with no upper limit"
     else:
-        span = f"between {low} and {format_number(result.high_mlxh)} Mlx·h"
+        span = f"between {low} and {format_number(result.high_mlxh)} Mlx·h, for this one spot"
     return f"{format_number(result.dose_mlxh, 2 if result.extrapolated else 3)} Mlx·h", span

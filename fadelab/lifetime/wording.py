@@ -137,7 +137,9 @@ def _left_out(question: LifeQuestion) -> list[str]:
         "error in the reciprocity correction": profile.reciprocity,
         "error in the lamp's weight": question.exposure.lamp,
     }
-    return [words for words, present in sources.items() if present and question.follows_scenario]
+    left = [words for words, present in sources.items() if present and question.follows_scenario]
+    unobserved = any(law.assumed for law in (*profile.fading, *profile.diffusion))
+    return [*left, "error in the rates that were assumed"] if unobserved else left
 
 
 def _assumed_stresses(profile: Profile) -> list[str]:

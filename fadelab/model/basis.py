@@ -83,7 +83,9 @@ def _process_words(law: Fading | Diffusion | Paper) -> str:
     if isinstance(law, Paper):
         return "the paper's change"
     if isinstance(law, Diffusion):
-        return "bleeding" if law.state == "*" else f"bleeding of {law.state}"
+        if law.state == "*":
+            return "bleeding of the other inks and overprints" if law.assumed else "bleeding"
+        return f"bleeding of {law.state}"
     ink = INK_NAMES[law.ink].lower()
     if law.state == "*":
         return f"{ink} in overprints" if law.assumed else ink

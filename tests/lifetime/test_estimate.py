@@ -211,3 +211,9 @@ def test_stress_terms_that_a_fit_assumed_are_said_to_be_outside_the_interval():
 
     assert left_out("light", "light_energy_kj") == "error in the assumed effect of light level and humidity"
     assert left_out("light", "light_energy_kj", "light_exponent", "light_rh_power") is None
+
+
+def test_an_assumed_rate_is_said_to_be_outside_the_interval():
+    profile = magenta(light=1.0, dark=0.001, assumed=True)
+    lines = dict(wording.uncertainty_lines(estimate_life(LifeQuestion(profile, (0, 1, 0, 0)))))
+    assert lines["Left out"] == "error in the rates that were assumed"
