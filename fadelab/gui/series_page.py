@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QMenu, QPushButton
+from PySide6.QtWidgets import QMenu
 
 from fadelab.gui.document import Key
 from fadelab.gui.widgets import dialogs
-from fadelab.gui.widgets.controls import Form, button, row, set_quietly, spin
+from fadelab.gui.widgets.controls import Button, Form, button, row, set_quietly, spin
 from fadelab.gui.widgets.messages import EmptyState
 from fadelab.gui.widgets.series_table import SeriesTable
 from fadelab.gui.workspace import Context, Workspace
@@ -40,7 +40,7 @@ class SeriesPage(Workspace):
         self.empty = EmptyState(*invitation, [("Open Images…", self.ask_open), *tries])
         self.images = SeriesTable()
         self.images.edited.connect(lambda series: self.take(series, "Change the images", fresh=False))
-        more, menu = QPushButton("Examples"), QMenu(self)
+        more, menu = Button("Examples"), QMenu(self)
         for words, load in tries:
             menu.addAction(words).triggered.connect(lambda _=False, load=load: load())
         more.setMenu(menu)

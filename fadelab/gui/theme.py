@@ -21,7 +21,7 @@ _COLOURS = {  # light, dark
     _Role.AlternateBase: ("#f5f6f8", "#232529"),
     _Role.Text: ("#1c1e21", "#e6e7e9"),
     _Role.ButtonText: ("#1c1e21", "#e6e7e9"),
-    _Role.PlaceholderText: ("#62676e", "#a2a7ae"),
+    _Role.PlaceholderText: ("#62676e", "#bbc0c7"),
     _Role.Highlight: ("#2468b4", "#3579c6"),
     _Role.Accent: ("#2468b4", "#4b8fdc"),
     _Role.HighlightedText: ("#ffffff", "#ffffff"),

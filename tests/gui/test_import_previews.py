@@ -1,6 +1,10 @@
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QPushButton
 
 from fadelab.gui.document import PROFILE
+from fadelab.gui.life.keys import ENDPOINTS
 from fadelab.gui.life.logger_dialog import import_logger
 from fadelab.gui.measure.import_dialog import import_measurements, import_run
 from fadelab.gui.measure.import_microfading import MicrofadingDialog
@@ -80,6 +84,7 @@ def test_microfading_from_example_to_profile_and_back(driver, page):
     page.use.click()
     driver.settle()
     assert driver.document[PROFILE].name == "Microfading of microfading-spot"
+    assert driver.document[ENDPOINTS].name == "First visible change"
     page.table.selectRow(1)
     driver.settle()
     assert float(page.dose.text().split()[0]) == pytest.approx(0.3, rel=0.05)
@@ -114,3 +119,16 @@ def test_a_microfading_table_with_unknown_headings_opens_in_a_preview(driver, pa
     dialog.accept()
     driver.settle()
     assert (page.dose.text(), page.banner.text()) == ("1.5 Mlx·h", "")
+
+
+def test_the_keyboard_reaches_the_columns_first_and_enter_presses_cancel(driver, page, tmp_path):
+    taken = []
+    dialog = import_run(page, [saved(tmp_path, "sample,time_h,density\na,0,1.2\na,3,1.1\n")], taken.append)
+    driver.settle()
+    assert dialog.ok.isEnabled()
+    dialog.columns.choices[2].setFocus()
+    dialog.focusNextChild()
+    assert dialog.focusWidget() in (dialog.views.tabBar(), *dialog.choices.values())
+    cancel = next(each for each in dialog.findChildren(QPushButton) if each.text() == "Cancel")
+    QTest.keyClick(cancel, Qt.Key.Key_Return)
+    assert (dialog.isVisible(), taken) == (False, [])

@@ -28,7 +28,7 @@ from fadelab.gui.fit.model_form import ModelForm
 from fadelab.gui.fit.parameters_tab import ModelsTab, ParametersTab
 from fadelab.gui.measure.import_dialog import MEASUREMENT_FILTER, import_run
 from fadelab.gui.widgets import dialogs
-from fadelab.gui.widgets.controls import Form, button, column, label, row, side_panel
+from fadelab.gui.widgets.controls import Button, Form, button, column, label, row, side_panel
 from fadelab.gui.widgets.messages import BasisNote, EmptyState
 from fadelab.gui.widgets.saving import save_in_background
 from fadelab.gui.workspace import Context, Workspace
@@ -102,7 +102,7 @@ class RunPage(Workspace):
         self.follow(self._show_new_readings, RUN)
 
     def _examples_button(self) -> QPushButton:
-        made, menu = QPushButton("Examples"), QMenu(self)
+        made, menu = Button("Examples"), QMenu(self)
         for words, name in EXAMPLES.items():
             menu.addAction(f"{words} (simulated)").triggered.connect(
                 lambda _=False, name=name: self.open_example(name)

@@ -10,13 +10,12 @@ from fadelab.errors import InputError
 from fadelab.files.scenario import save_scenario
 from fadelab.gui.document import CONDITIONS
 from fadelab.gui.life.dialog import LifeDialog
-from fadelab.gui.life.keys import ENDPOINTS
+from fadelab.gui.life.keys import adopt_stand_in
 from fadelab.gui.widgets import dialogs
 from fadelab.gui.widgets.controls import Choice, Form, button, label, row, spin
 from fadelab.gui.widgets.file_preview import without_flags
 from fadelab.gui.workspace import Workspace
 from fadelab.lifetime import stand_in
-from fadelab.lifetime.endpoints import VISIBLE_CHANGE
 from fadelab.lifetime.lamp import TEST_LIGHTS
 from fadelab.model.climate_log import ClimateLog
 from fadelab.model.microfading import BLUE_WOOL_MLXH
@@ -194,15 +193,4 @@ def use_microfading(host: Workspace, path: Path) -> None:
 
 
 def use_stand_in(host: Workspace, make: Callable[[Progress], Profile]) -> None:
-    document = host.document
-
-    def use(profile: Profile) -> None:
-        before = document[ENDPOINTS]
-        document.history.beginMacro("Use stand-in")
-        document.use_profile(profile, "")
-        document.set(
-            ENDPOINTS, replace(VISIBLE_CHANGE, worst_pct=before.worst_pct, count_past=before.count_past), ""
-        )
-        document.history.endMacro()
-
-    host.run("Making the stand-in", make, use, "stand-in")
+    host.run("Making the stand-in", make, lambda profile: adopt_stand_in(host.document, profile), "stand-in")

@@ -1,9 +1,12 @@
 """What Life keeps in the document. Results are not kept: they follow from these in a moment."""
 
+from dataclasses import replace
+
 from fadelab.gui.document import CHAMBER_KLUX, CONDITIONS, PROFILE, SCAN, Document, Key
 from fadelab.lifetime.budget import BudgetTerms
-from fadelab.lifetime.endpoints import USUAL, Endpoints
+from fadelab.lifetime.endpoints import USUAL, VISIBLE_CHANGE, Endpoints
 from fadelab.lifetime.question import HORIZON_YEARS, LifeQuestion
+from fadelab.model.profile import Profile
 from fadelab.model.scan import Scan
 from fadelab.model.scenario import SCENARIOS
 
@@ -40,6 +43,17 @@ def current_question(document: Document) -> LifeQuestion | None:
         return None
     region = _in_pixels(document[REGION], scan) if subject == "region" else None
     return LifeQuestion(profile, scan, conditions, endpoints, region, document[HORIZON])
+
+
+def adopt_stand_in(document: Document, profile: Profile) -> None:
+    """A stand-in knows only the dose to a noticeable change, so that becomes the endpoint."""
+    before = document[ENDPOINTS]
+    document.history.beginMacro("Use stand-in")
+    document.use_profile(profile, "")
+    document.set(
+        ENDPOINTS, replace(VISIBLE_CHANGE, worst_pct=before.worst_pct, count_past=before.count_past), ""
+    )
+    document.history.endMacro()
 
 
 def _in_pixels(region: Shares, scan: Scan) -> tuple[int, int, int, int]:

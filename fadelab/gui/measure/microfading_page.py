@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QStackedWidget, QVBoxLayou
 from fadelab.errors import InputError
 from fadelab.files.microfading import file_with_doses, read_microfading
 from fadelab.gui.document import CONDITIONS
+from fadelab.gui.life.keys import adopt_stand_in
 from fadelab.gui.measure.import_microfading import MicrofadingDialog
 from fadelab.gui.measure.microfading_keys import JND, OWN_BLUE_WOOLS, RUNS, SHOWN
 from fadelab.gui.theme import SERIES_COLOURS
@@ -203,8 +204,10 @@ class MicrofadingPage(Workspace):
         run = self.document[RUNS][self.shown]
 
         def use(profile: Profile) -> None:
-            self.document.use_profile(profile, "Use microfading result")
-            self.banner.info(f"“{profile.name}” is now the print type in Preview and Life.")
+            adopt_stand_in(self.document, profile)
+            self.banner.info(
+                f"“{profile.name}” is now the print type, and Life's endpoint is one just-noticeable change."
+            )
 
         self.run("Making a stand-in profile", lambda progress: _stand_in(run), use)
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QMenu, QWidget
 
 from fadelab.gui.document import SCAN, Document
 from fadelab.gui.preview.canvas import Canvas
 from fadelab.gui.preview.keys import SETTINGS
-from fadelab.gui.widgets.controls import Choice, Form, button, label, set_quietly, spin
+from fadelab.gui.widgets.controls import Button, Choice, Form, button, label, set_quietly, spin
 from fadelab.model.states import INK_NAMES, PAPER, STATES
 from fadelab.optics.cie import LIGHTS
 from fadelab.tasks.viewing import CHANGE, PRINT
@@ -51,7 +51,7 @@ class ToolBar(QWidget):
         )
         self._zoom = label(wrap=False, muted=True)
         self._zoom.setMinimumWidth(self.fontMetrics().horizontalAdvance("9600 %"))
-        export = QPushButton("Export", autoDefault=False)
+        export = Button("Export", autoDefault=False)
         export.setMenu(exports)
         zooms = (
             button("−", lambda: canvas.zoom(1 / 1.5), "Zoom out (Ctrl+−)"),

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QLineEdit, QMenu, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QMenu, QVBoxLayout, QWidget
 
 from fadelab.errors import InputError
 from fadelab.gui.document import PROFILE, Document
 from fadelab.gui.widgets.controls import (
+    Button,
     Choice,
     Form,
     NumberEdit,
@@ -91,7 +92,7 @@ class ProfileEditor(QWidget):
         layout.addWidget(panel, 1)
 
     def _build_process_form(self) -> Form:
-        add = QPushButton("Add", autoDefault=False)
+        add = Button("Add", autoDefault=False)
         self._add_menu = QMenu(add)
         self._add_menu.aboutToShow.connect(self._fill_add_menu)
         add.setMenu(self._add_menu)

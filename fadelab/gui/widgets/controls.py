@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QPalette, QValidator, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QPalette, QValidator, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
@@ -39,8 +39,17 @@ def label(
     return made
 
 
+class Button(QPushButton):
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter presses the button that has the focus, and not a dialog's default one."""
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.click()
+        else:
+            super().keyPressEvent(event)
+
+
 def button(text: str, clicked: Callable[[], object], tip: str = "", primary: bool = False) -> QPushButton:
-    made = QPushButton(text, autoDefault=False)
+    made = Button(text, autoDefault=False)
     made.setToolTip(tip)
     made.clicked.connect(lambda: clicked())
     if primary:

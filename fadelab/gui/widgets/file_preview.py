@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -223,6 +224,8 @@ class FilePreview(QDialog, Generic[T]):
         )
         self.columns.show_columns(table, roles, self._role_words)
         self.every_column.setVisible(bool({"band", "spectrum"} & set(roles)))
+        for before, after in pairwise([self.every_column, *self.columns.choices.values()]):
+            self.setTabOrder(before, after)
 
     def add_view(self, view: QWidget, title: str) -> None:
         self.views.addTab(view, title)

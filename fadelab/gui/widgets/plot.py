@@ -138,7 +138,8 @@ class Plot(pg.PlotWidget):
         self.addItem(item, ignoreBounds=True)
 
         def style() -> None:
-            item.setPen(pg.mkPen(self._colour(FOREGROUND, opacity=0.6), dash=(4, 4)))
+            width = self.devicePixelRatioF()  # the pen counts device pixels
+            item.setPen(pg.mkPen(self._colour(FOREGROUND, opacity=0.6), width=width, dash=(4, 4)))
             if words:
                 item.label.setColor(self._colour(FOREGROUND))
 
