@@ -156,7 +156,10 @@ class Exposure:
         weights = self.hours + 1e-12
         total = np.bincount(kind, weights)
         temp_c, rh_pct, klux = (np.bincount(kind, weights * values) / total for values in conditions)
-        return (temp_c, rh_pct, klux), csr_array((self.hours, (self.period, kind)), (periods, len(klux)))
+        # Given row by row, as SciPy's own sorting would cost more than all the rest.
+        order = np.argsort(self.period, kind="stable")
+        rows = np.searchsorted(self.period[order], np.arange(periods + 1))
+        return (temp_c, rh_pct, klux), csr_array((self.hours[order], kind[order], rows), (periods, len(klux)))
 
     def total_at(self, totals: Array, time_h: ArrayLike) -> Array:
         """Running totals (periods + 1, ...) carried to any times (T,), through the repeats: (T, ...)."""
