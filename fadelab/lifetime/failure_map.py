@@ -30,7 +30,7 @@ _ROUND_STEPS = (
     (1, 3),
     (1,),
 )
-_CHUNK_COLOURS = 6000
+_CHUNK_COLOURS = 11_000
 _EDGE_STEP = 0.15
 """Loss of sharpness shows where the total ink changes by this much within one pixel."""
 
@@ -65,22 +65,26 @@ def failure_map(
     def solve(start: int) -> None:
         progress(start / len(gauge))
         rows = slice(start, start + _CHUNK_COLOURS)
-        wear[rows], limiting[rows] = _march(gauge.take(rows), local, nodes, moment, first)
+        wear[rows], limiting[rows] = _march(gauge.take(rows, np.float32), local, nodes, moment, first)
 
     if local.any():
         parallel_map(solve, range(0, len(gauge), _CHUNK_COLOURS))
-    times = question.from_today(timeline.time(wear)).astype(np.float32)[colour_of]
-    limits = limiting[colour_of]
-    for k in np.flatnonzero(~local):
+    times = question.from_today(timeline.time(wear)).astype(np.float32)
+    ink = palette.inks.sum(axis=1).astype(np.float32)
+
+    def reach(criterion: str, shows: Array) -> None:
+        k = gauge.criteria.index(criterion)
         time = question.from_today(timeline.time(first_crossing(nodes, scouts[:, :1, k])))[0]
-        ink = palette.inks.sum(axis=1).astype(np.float32)[colour_of]
-        if gauge.criteria[k] == "stain":
-            shows = ink < 2 * TRACE_COVERAGE
-        else:
-            shows = cv2.morphologyEx(ink, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)) > _EDGE_STEP
-        shows &= times > time
-        times[shows], limits[shows] = time, k
-    return FailureMap(times, limits, tuple(gauge.criteria))
+        sooner = shows & (times > time)
+        times[sooner], limiting[sooner] = time, k
+
+    if "stain" in gauge.criteria:
+        reach("stain", ink < 2 * TRACE_COVERAGE)
+    times, limiting = parallel_map(lambda by_colour: np.asarray(by_colour)[colour_of], (times, limiting))
+    if "blur" in gauge.criteria:
+        step = cv2.morphologyEx(ink[colour_of], cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
+        reach("blur", step > _EDGE_STEP)
+    return FailureMap(times, limiting, tuple(gauge.criteria))
 
 
 def _march(gauge: Gauge, local: Array, nodes: Array, moment: Moment, first: int) -> tuple[Array, Array]:

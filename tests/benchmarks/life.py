@@ -36,15 +36,23 @@ def grainy_print(rng):
     return Scan("grainy", picture.clip(0, 255).astype(np.uint8))
 
 
+def cost(work, unit, rounds=7):
+    """The median over rounds that time both in turn, so that a change in the machine's pace meets both."""
+    return np.median([best_time(work, 1) / best_time(unit, 1) for _ in range(rounds)])
+
+
 def main():
     rng, profile = np.random.default_rng(0), load_profile("dye-inkjet")
     scan = grainy_print(rng)
     plate, hazards = Plate(scan, profile), Hazards(profile, HOME)
-    frame = best_time(lambda: plate.frame(hazards, 20, diffusion=False).rgba8(), 9)
-    print(f"One fading frame of {scan.width} × {scan.height}: {1000 * frame:.0f} ms")
+
+    def frame():
+        return plate.frame(hazards, 20, diffusion=False).rgba8()
+
+    print(f"One fading frame of {scan.width} × {scan.height}: {1000 * best_time(frame):.0f} ms")
     for endpoints in ENDPOINTS.values():
-        cost = best_time(lambda e=endpoints: failure_map(LifeQuestion(profile, scan, HOME, e)), 3)
-        print(f"Failure map, {endpoints.name}: {cost / frame:.1f} frames (target: at most 40)")
+        frames = cost(lambda e=endpoints: failure_map(LifeQuestion(profile, scan, HOME, e)), frame)
+        print(f"Failure map, {endpoints.name}: {frames:.1f} frames (target: at most 40)")
 
     year = log_exposure(year_of_readings(rng))
     names = [f"*.{ink}.{key}" for ink in "CMYK" for key in ("light", "dark")]
@@ -63,10 +71,8 @@ def main():
     }
     for name, task in tasks.items():
         # A fresh copy each time, so that the work of sorting the readings is counted.
-        logged, steady = (best_time(lambda t=task, c=c: t(replace(c)), 3) for c in (year, HOME))
-        print(
-            f"A year of readings, {name}: {logged / steady:.2f} × {1000 * steady:.0f} ms (target: at most 2 ×)"
-        )
+        ratio = cost(lambda t=task: t(replace(year)), lambda t=task: t(replace(HOME)))
+        print(f"A year of readings, {name}: {ratio:.2f} × a constant scenario (target: at most 2 ×)")
 
     surveyor, thumbnail = Surveyor(profile, HOME), reduced(scan, 40_000)
     print(f"Quick life of a thumbnail: {1000 * best_time(lambda: surveyor.life(thumbnail)):.0f} ms")
