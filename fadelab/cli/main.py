@@ -12,11 +12,14 @@ import os
 import re
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NoReturn
 
 from fadelab import __version__
+from fadelab.cli.outcome import Outcome
 from fadelab.errors import FadeLabError, InputError
 from fadelab.logbook import log_path, own_fault, start_log
 
@@ -39,6 +42,7 @@ COMMANDS = {
     "survey": "rank a collection of prints by time to visible change",
     "self-test": "check this installation",
 }
+_MAY_BE_THOUSANDS = ("--lux", "--time", "--times", "--ahead", "--width-mm", "--budget-years", "--pixel-um")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -69,7 +73,39 @@ def parse(arguments: Sequence[str], draw_window: Callable[[Path | None], str]) -
             command.add_argument("--json", action="store_true", help="print one JSON object")
             command.set_defaults(run=module.run, draw_window=draw_window)
     _refuse_empty(arguments)
-    return parser.parse_args(arguments)
+    args = parser.parse_args(arguments)
+    args.run = partial(_run_with_notes, args.run, _doubts(arguments))
+    return args
+
+
+def _run_with_notes(
+    run: Callable[[argparse.Namespace], Outcome], notes: list[str], args: argparse.Namespace
+) -> Outcome:
+    outcome = run(args)
+    return replace(outcome, warnings=[*notes, *outcome.warnings])
+
+
+def _doubts(arguments: Sequence[str]) -> list[str]:
+    """Scripts rely on how these values are read, but one who writes decimal commas may mean something else."""
+    notes = []
+    words = [word for argument in arguments for word in argument.split("=", 1)]
+    for flag, value in pairwise(word.strip() for word in words):
+        if flag in _MAY_BE_THOUSANDS and (
+            match := re.search(r"(?<![\d.])[1-9]\d{0,2}\.\d{3}(?![\de])", value)
+        ):
+            notes.append(
+                f"In {flag}, {match[0]} was read as {float(match[0]):g}. "
+                f"If {match[0].replace('.', '')} is meant, leave out the point."
+            )
+        listed = flag == "--times" and arguments[0] in (
+            "predict",
+            "plan",
+            "blocks",
+        )  # elsewhere, one an image
+        if listed and (match := re.fullmatch(r"(\d+),(\d|\d[1-9]|\d{3})\s*[a-zA-Z]*", value)):
+            one = match[1] + match[2] if len(match[2]) == 3 and int(match[1]) else f"{match[1]}.{match[2]}"
+            notes.append(f"--times {value} was read as two times. If one is meant, write it like {one}.")
+    return notes
 
 
 def _refuse_empty(arguments: Sequence[str]) -> None:

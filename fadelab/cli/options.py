@@ -1,7 +1,6 @@
 """Options that several subcommands share."""
 
 import argparse
-import re
 
 from fadelab.cli.read_options import add_reading, chosen_reading
 from fadelab.errors import InputError
@@ -12,7 +11,7 @@ from fadelab.model.parameters import with_chamber_light
 from fadelab.model.profile import Profile
 from fadelab.model.scenario import LIMITS, MUSEUM, SCENARIOS, Conditions
 from fadelab.model.states import ink_vector
-from fadelab.model.units import parse_time
+from fadelab.model.units import parse_time, split_times
 
 
 def add_profile(parser: argparse.ArgumentParser, required: bool = True) -> None:
@@ -68,6 +67,4 @@ def parse_inks(text: str) -> Array:
 
 def parse_times(text: str, unit: str) -> list[float]:
     """`10,50` or `1year,10year`, in `unit`."""
-    if re.search(r"\d,0\d\d(?![\d.])", text) and not re.match(r"\s*0\d", text):
-        raise InputError(f"in {text!r} a comma parts two times; write thousands without one, like 10000")
-    return [parse_time(item, unit) for item in text.split(",")]
+    return [parse_time(item, unit) for item in split_times(text)]

@@ -43,6 +43,17 @@ def parse_time(text: str, unit: str) -> float:
     return time
 
 
+def split_times(text: str) -> list[str]:
+    """The items of a list that commas part. One whose commas seem to be parts of its numbers is refused."""
+    if re.search(r"\d,0\d\d(?![\d.])", text) and not re.match(r"\s*0\d", text):
+        raise InputError(f"in {text!r} a comma parts two times; write thousands without one, like 10000")
+    if re.search(r"\d,\d", text) and re.search(r"[;,]\s|;", text.strip()):
+        raise InputError(
+            f"in {text!r} every comma parts two times; write decimals with a point, like 1.5,2.5"
+        )
+    return text.split(",")
+
+
 def format_number(value: float, digits: int = 3) -> str:
     """`value` to `digits` significant figures, without an exponent at everyday sizes."""
     rounded = float(f"{value:.{digits}g}")

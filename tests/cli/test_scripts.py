@@ -19,12 +19,28 @@ PREDICT = ("predict", "--profile", "offset", "--inks", "M=1", "--times")
         ((1, "--scenario", ""), "after --scenario is empty"),
         ((1, "--scenario="), "after --scenario= is empty"),
         (("10,000",), "write thousands without"),
+        (("1,5, 2,5",), "write decimals with a point"),
         (("-1,2",), "the time -1 is out of range"),
     ],
 )
 def test_slips_are_refused(cli, arguments, words):
     done = cli(*PREDICT, *arguments)
     assert (done.code, words in done.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("0,5",), "two times. If one is meant, write it like 0.5"),
+        (("1,500h",), "two times. If one is meant, write it like 1500"),
+        (("1.000,5",), "1.000 was read as 1."),
+        ((1, "--lux=1.500"), "1.500 was read as 1.5."),
+        (("10,50", "--lux", "0.125"), ""),
+    ],
+)
+def test_a_number_that_may_be_meant_otherwise_gets_a_note(cli, arguments, words):
+    notes = " ".join(cli(*PREDICT, *arguments, "--json").json["warnings"])
+    assert words in notes if words else "was read as" not in notes
 
 
 def test_a_humidity_given_as_a_fraction_is_questioned(cli):
