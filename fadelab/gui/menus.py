@@ -5,8 +5,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QWidget
 
 from fadelab import __version__
 from fadelab.gui.catalogue import WORKSPACES
@@ -14,6 +15,7 @@ from fadelab.gui.help import TextWindow
 from fadelab.gui.profile_files import ask_load_profile, ask_save_profile
 from fadelab.gui.settings import settings
 from fadelab.gui.theme import THEMES, apply_theme
+from fadelab.gui.widgets.entry import finish_typing
 from fadelab.logbook import log_path, log_text
 from fadelab.progress import Progress
 from fadelab.tasks.notices import licence_notices
@@ -45,7 +47,7 @@ def remember(path: Path) -> None:
 def _add(menu: QMenu, words: str, action: Callable[[], object], keys: str | _Keys = "") -> None:
     made = menu.addAction(words)
     made.setShortcut(QKeySequence(keys))
-    made.triggered.connect(lambda: action())
+    made.triggered.connect(lambda: finish_typing() and action())
 
 
 def build_menus(window: "MainWindow") -> None:
@@ -87,12 +89,22 @@ def _edit(window: "MainWindow", menu: QMenu) -> None:
     redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
     menu.addActions([undo, redo])
     menu.addSeparator()
-    _add(menu, "&Cancel Job", window.job_status.cancel, "Esc")
+    menu.addAction("&Cancel Job", QKeySequence("Esc")).triggered.connect(lambda: window.job_status.cancel())
 
 
 def _view(window: "MainWindow", menu: QMenu) -> None:
+    def mark_focus(page: QWidget) -> None:
+        """The style draws the mark only once the focus has been moved by keyboard."""
+        window.setAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
+        if not page.isAncestorOf(window.focusWidget() or window):
+            window.side_bar.setFocus(Qt.FocusReason.ShortcutFocusReason)
+        window.focusWidget().update()
+
+    def go_to(name: str) -> None:
+        window.go_to(name, mark_focus)
+
     for number, name in enumerate(WORKSPACES, 1):
-        _add(menu, name.capitalize(), partial(window.go_to, name), f"Ctrl+{number}")
+        _add(menu, name.capitalize(), partial(go_to, name), f"Ctrl+{number}")
     menu.addSeparator()
     group = QActionGroup(menu)
 

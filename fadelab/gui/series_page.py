@@ -102,7 +102,7 @@ class ChamberForm(Form):
         super().__init__(title)
         self.fields = {}
         for name, (words, unit, low, high) in _STRESSES.items():
-            box = self.fields[name] = spin(low - 1, high, low - 1, unit, decimals=1)
+            box = self.fields[name] = spin(low - 1, high, low - 1, unit, decimals=1, least=low)
             box.setSpecialValueText("not known")
             box.valueChanged.connect(
                 lambda value, name=name, low=low: self.edited.emit(name, value if value >= low else None)

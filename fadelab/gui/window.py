@@ -28,6 +28,7 @@ from fadelab.gui.profile_files import open_profile
 from fadelab.gui.projects import PROJECT_FILTER, Projects
 from fadelab.gui.status import JobStatus
 from fadelab.gui.widgets import dialogs
+from fadelab.gui.widgets.entry import finish_typing
 from fadelab.gui.widgets.messages import Banner, EmptyState
 from fadelab.gui.workspace import Context, Workspace
 from fadelab.model.scan import Scan
@@ -210,7 +211,7 @@ class MainWindow(QMainWindow):
             self._may_close = True
             QTimer.singleShot(0, self, self.close)
 
-        if not self._may_close:
+        if not self._may_close and finish_typing():
             self.projects.guard(close)
         event.setAccepted(self._may_close)
         if self._may_close:

@@ -52,7 +52,7 @@ class Workspace(QWidget):
         self.body.addWidget(self.banner)
         self._stale: dict[Callable[[], object], None] = {}
         self._refresher = QTimer(self, singleShot=True, interval=0)
-        self._refresher.timeout.connect(self._refresh)
+        self._refresher.timeout.connect(self.catch_up)
 
     def open_files(self, paths: Sequence[Path]) -> None:
         """Take files that were dropped on the window or picked in File > Open."""
@@ -92,7 +92,8 @@ class Workspace(QWidget):
         super().showEvent(event)
         self._refresher.start()
 
-    def _refresh(self) -> None:
+    def catch_up(self) -> None:
+        """Make the refreshes that are due."""
         while self._stale and self.isVisible():
             refresh = next(iter(self._stale))
             del self._stale[refresh]

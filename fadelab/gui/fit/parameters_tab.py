@@ -10,7 +10,8 @@ from fadelab.gui.document import RUN
 from fadelab.gui.fit.curves_tab import basis_word
 from fadelab.gui.fit.estimates_table import EstimatesTable
 from fadelab.gui.fit.keys import FIT_KEYS, RECORD, change_options, current_options, current_record
-from fadelab.gui.widgets.controls import Choice, button, label, parse_number, row
+from fadelab.gui.widgets.controls import Choice, button, label, row
+from fadelab.gui.widgets.entry import read_number
 from fadelab.gui.widgets.table import Table
 from fadelab.gui.workspace import Context, Workspace
 
@@ -71,9 +72,22 @@ class ParametersTab(Workspace):
             self.banner.error(str(error))
             return
         self.banner.clear()
+        self._mark_used()
         change_options(self.document, f"Constrain {rule.name}", constraints=(*self._others(), rule))
 
+    @property
+    def pending(self) -> bool:
+        """Whether a constraint has been typed and not applied."""
+        return any(
+            f.isModified() and f.text().strip() and not f.isHidden() for f in (self.first, self.second)
+        )
+
+    def _mark_used(self) -> None:
+        self.first.setModified(False)
+        self.second.setModified(False)
+
     def free(self) -> None:
+        self._mark_used()
         if self._others() != current_options(self.document).constraints:
             change_options(self.document, f"Free {self.name.text().strip()}", constraints=self._others())
 
@@ -85,11 +99,10 @@ class ParametersTab(Workspace):
             raise InputError("Pick a parameter in the table, or type its name, and fill in what follows it.")
         if action == "tie":
             return Constraint(name, tied_to=first)
-        if unread := [text for text in typed if text and parse_number(text) is None]:
-            raise InputError(f"{unread[0]!r} is not a number; write it like 0.5 or 3e-4.")
         if action == "fix":
-            return Constraint(name, fixed=parse_number(first))
-        return Constraint(name, low=parse_number(first), high=parse_number(second))
+            return Constraint(name, fixed=read_number(first))
+        low, high = (read_number(text) if text else None for text in typed)
+        return Constraint(name, low=low, high=high)
 
     def _list(self) -> None:
         run, record = self.document[RUN], current_record(self.document)

@@ -29,6 +29,7 @@ from fadelab.gui.fit.parameters_tab import ModelsTab, ParametersTab
 from fadelab.gui.measure.import_dialog import MEASUREMENT_FILTER, import_run
 from fadelab.gui.widgets import dialogs
 from fadelab.gui.widgets.controls import Button, Form, button, column, label, row, side_panel
+from fadelab.gui.widgets.entry import finish_typing
 from fadelab.gui.widgets.messages import BasisNote, EmptyState
 from fadelab.gui.widgets.saving import save_in_background
 from fadelab.gui.workspace import Context, Workspace
@@ -63,7 +64,9 @@ class RunPage(Workspace):
         )
         self.about, self.form = label(), ModelForm(self.document)
         self.fit_button = button("Fi&t", self.fit, "Fit the model to the run (Ctrl+Return)", primary=True)
-        self.addAction("Fit", QKeySequence("Ctrl+Return")).triggered.connect(lambda: self.fit())
+        self.addAction("Fit", QKeySequence("Ctrl+Return")).triggered.connect(
+            lambda: self.fit() if finish_typing() else None
+        )
         self.cancel_button = button("Cancel", lambda: self.cancel("fit"))
         self.use_button = button(
             "&Use in Preview", self.use_in_preview, "Make this the print type everywhere", True
@@ -142,6 +145,12 @@ class RunPage(Workspace):
     def fit(self) -> None:
         run, options = self.document[RUN], current_options(self.document)
         if run is None:
+            return
+        if self.parameters.pending:
+            self.tabs.setCurrentWidget(self.parameters)
+            self.parameters.banner.error(
+                "Not fitted: the constraint below is typed but not applied. Press Apply, or empty its value."
+            )
             return
 
         def work(progress: Progress) -> FitResult:

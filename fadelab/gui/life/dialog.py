@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
 from fadelab.errors import FadeLabError
 from fadelab.gui.widgets.controls import label
+from fadelab.gui.widgets.entry import finish_typing
 from fadelab.gui.workspace import Workspace
 
 
@@ -45,6 +46,8 @@ class LifeDialog(QDialog):
         raise NotImplementedError
 
     def accept(self) -> None:
+        if not finish_typing():
+            return
         try:
             self.apply()
         except FadeLabError as error:

@@ -1,6 +1,5 @@
 """Editing a schedule of exhibitions, loans and storage."""
 
-import re
 from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker
@@ -9,11 +8,12 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QLineEdit, QTableW
 from fadelab.errors import InputError
 from fadelab.gui.document import CONDITIONS
 from fadelab.gui.life.dialog import LifeDialog
-from fadelab.gui.widgets.controls import Choice, Form, button, label, parse_number, row
+from fadelab.gui.widgets.controls import Choice, Form, button, label, row
+from fadelab.gui.widgets.entry import number_text, read_number, read_time
 from fadelab.gui.workspace import Workspace
 from fadelab.model.scenario import LIMITS, Exposure, Scenario, Stage
 from fadelab.model.schedule import ROTATION, length_words, schedule
-from fadelab.model.units import HOURS, format_number, parse_time
+from fadelab.model.units import HOURS, format_number
 
 _HEADINGS = ("Stage", "When", "Length", "Light (lx)", "Hours a day", "Temp. (°C)", "RH (%)")
 _WHEN = {"past": "Already had", "once": "Once", "repeat": "In rotation"}
@@ -129,20 +129,20 @@ class ScheduleDialog(LifeDialog):
 
 
 def _texts(stage: Stage) -> list[str]:
-    numbers = [f"{getattr(stage.scenario, key):.6g}" for key in LIMITS]
-    return [stage.scenario.name, stage.when, length_words(stage.length_h), *numbers]
+    numbers = [number_text(getattr(stage.scenario, key)) for key in LIMITS]
+    length, _, unit = length_words(stage.length_h).partition(" ")
+    return [stage.scenario.name, stage.when, f"{number_text(float(length), 15)} {unit}", *numbers]
 
 
 def _stage(texts: list[str]) -> Stage:
     name, when, length, *cells = (text.strip() for text in texts)
     if not length[-1:].isalpha():
         raise InputError("the length needs its unit, such as 12 weeks")
-    if re.match(r"[1-9]\d{0,2},\d{3}(?!\d)", length):
-        raise InputError(f"the length is {length!r}; write it without a mark between thousands")
     numbers = []
-    for heading, cell in zip(_HEADINGS[3:], cells, strict=True):
-        if (number := parse_number(cell)) is None:
-            raise InputError(f"{heading} is {cell!r}; give a number, without a mark between thousands")
-        numbers.append(number)
+    for heading, unit, cell in zip(_HEADINGS[3:], ("lx", "h", "°C", "%"), cells, strict=True):
+        try:
+            numbers.append(read_number(cell, unit))
+        except InputError as error:
+            raise InputError(f"{heading}: {error}") from None
     scenario = Scenario(name or "Stage", *numbers)  # type: ignore[arg-type]
-    return Stage(scenario, parse_time(length.replace(",", "."), "h"), when)  # type: ignore[arg-type]
+    return Stage(scenario, read_time(length, "h"), when)  # type: ignore[arg-type]

@@ -216,6 +216,9 @@ class LifeWorkspace(AnsweringPage):
     def ask_report(self) -> None:
         life, document = self.life, self.document
         if life is None:
+            self.banner.warning(
+                "No report was saved: the answer is still being worked out. Ask again once it shows."
+            )
             return
         question = life.question
         name = Path(question.scan.name).stem if question.scan else "colour"

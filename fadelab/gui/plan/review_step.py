@@ -35,7 +35,6 @@ class ReviewStep(Step):
         self.headline, self.notes, self.basis = label(bold=True), label(), BasisNote()
         self.editor, self.views = RunEditor(), ReviewViews()
         self.editor.edited.connect(self._edit)
-        self.editor.refused.connect(host.banner.error)
         self.again = button("Plan Again", self.search, primary=True)
         self.stale = row(
             label("This plan was made from other answers than the present ones.", False), self.again, None

@@ -1,16 +1,16 @@
 """The plan's runs, with the controls that change the chosen one."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from fadelab.errors import InputError
-from fadelab.gui.widgets.controls import button, label, row, set_quietly, spin
+from fadelab.gui.widgets.controls import LineEdit, button, label, row, set_quietly, spin
+from fadelab.gui.widgets.entry import number_text, read_times, refuse, tell
 from fadelab.gui.widgets.table import Table
-from fadelab.model.units import convert_time, parse_time
+from fadelab.model.units import convert_time
 from fadelab.planning.request import MOST_RUNS, MOST_SAMPLES, STRESS_LIMITS, STRESSES, Plan, PlannedRun
 from fadelab.planning.review import Review, plainest_unit
 from fadelab.planning.sheets import run_rows
@@ -19,12 +19,11 @@ from fadelab.planning.sheets import run_rows
 class RunEditor(QWidget):
     edited = Signal(object)
     """The user's runs, or none to go back to the optimised plan."""
-    refused = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()
         self._plan: Plan | None = None
-        self.table, self.times = Table("Test plan"), QLineEdit()
+        self.table, self.times = Table("Test plan"), LineEdit()
         self.table.horizontalHeader().setStretchLastSection(True)
         self.table.setMinimumHeight(110)
         self.boxes = {
@@ -38,6 +37,7 @@ class RunEditor(QWidget):
                 lambda v, name=name: self._change(**{name: int(v) if name == "samples" else v})
             )
         self.times.setAccessibleName("Reading times")
+        self.times.setToolTip("With semicolons between them, such as 1.5; 3; 2 weeks")
         self.times.editingFinished.connect(self._change_times)
         self.table.row_chosen.connect(self._show_run)
         self.which = label(wrap=False)
@@ -73,7 +73,12 @@ class RunEditor(QWidget):
             if box.value() != getattr(self._runs[k], name):
                 set_quietly(box, getattr(self._runs[k], name))
         if not (self.times.hasFocus() and self.times.isModified()):
-            self.times.setText(str(self.table.cells.rows[k][-1]))
+            self.times.setText(self._times_text(k))
+
+    def _times_text(self, k: int) -> str:
+        assert self._plan is not None
+        shown, unit = plainest_unit(self._plan), self._plan.request.profile.time_unit
+        return "; ".join(number_text(convert_time(time, unit, shown), 5) for time in self._runs[k].times)
 
     def _replace(self, *runs: PlannedRun) -> None:
         self.edited.emit((*self._runs[: self._row], *runs, *self._runs[self._row + 1 :]))
@@ -83,12 +88,13 @@ class RunEditor(QWidget):
 
     def _change_times(self) -> None:
         self.times.setModified(False)
-        if self._plan is None or self.times.text() == self.table.cells.rows[self._row][-1]:
+        if self._plan is None or self.times.text() == self._times_text(self._row):
             return
         shown, unit = plainest_unit(self._plan), self._plan.request.profile.time_unit
         try:
-            times = {parse_time(item, shown) for item in re.split("[,;]", self.times.text()) if item.strip()}
+            times = set(read_times(self.times.text(), shown))
+            tell(self.times, "")
             self._change(times=tuple(convert_time(time, shown, unit) for time in sorted(times - {0.0})))
         except InputError as error:
-            self.refused.emit(f"The reading times were not changed: {error}")
+            refuse(self.times, error, "The list of reading times")
             self._show_run(self._row)

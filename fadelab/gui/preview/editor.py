@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QLineEdit, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from fadelab.errors import InputError
 from fadelab.gui.document import PROFILE, Document
@@ -12,15 +12,16 @@ from fadelab.gui.widgets.controls import (
     Button,
     Choice,
     Form,
+    LineEdit,
     NumberEdit,
     button,
     label,
-    parse_number,
     row,
     set_quietly,
     side_panel,
     spin,
 )
+from fadelab.gui.widgets.entry import number_text, read_number, refuse
 from fadelab.gui.widgets.messages import Banner
 from fadelab.model.editing import Process, edited, faster, with_process, with_stress_law
 from fadelab.model.profile import Diffusion, Fading, Fibres, Paper, Profile
@@ -65,14 +66,14 @@ class ProfileEditor(QWidget):
     def __init__(self, document: Document, close: Callable[[], object], save: Callable[[], object]) -> None:
         super().__init__()
         self._document = document
-        self.banner, self.name = Banner(), QLineEdit()
+        self.banner, self.name = Banner(), LineEdit()
         self.name.editingFinished.connect(self._rename)
         self.process, self.law = Choice(), Choice(_LAWS)
         self.process.setAccessibleName("Process")
         self.process.chosen.connect(lambda _: self.refresh())
         self.law.chosen.connect(lambda kind: self._edit_law(lambda law: with_stress_law(law, kind)))
         self.fields = {field: NumberEdit() for field in _FIELDS}
-        self.terms = {"alpha": QLineEdit(), "beta": QLineEdit()}
+        self.terms = {"alpha": LineEdit(), "beta": LineEdit()}
         self._about = label(muted=True)
         self._process_form = self._build_process_form()
         self.options = {
@@ -163,7 +164,7 @@ class ProfileEditor(QWidget):
             edit.set_value(getattr(law, field, 0) or 0)
         for name, line in self.terms.items():
             rows.setRowVisible(line, kind == "log-linear")
-            line.setText(" ".join(f"{term:.10g}" for term in getattr(law, name, None) or ()))
+            line.setText(" ".join(number_text(term, 10) for term in getattr(law, name, None) or ()))
         for field, choice in self.options.items():
             choice.set_value(getattr(profile, field))
         self.eta.set_value(profile.eta)
@@ -213,11 +214,13 @@ class ProfileEditor(QWidget):
         if not line.isModified():
             return
         line.setModified(False)
-        terms = [parse_number(word.rstrip(",;")) for word in line.text().split()]
-        if None in terms:
-            self.banner.error(f"Write {name} as 4 or 8 numbers with spaces between them.")
-        else:
-            self._edit_law(lambda law: law.changed(**{name: terms or None}))
+        try:
+            terms = [read_number(word.rstrip(",")) for word in line.text().replace(";", " ").split()]
+        except InputError as error:
+            self.refresh()
+            refuse(line, f"{error}. Write 4 or 8 numbers with spaces between them", name.capitalize())
+            return
+        self._edit_law(lambda law: law.changed(**{name: terms or None}))
 
     def _edit_fibres(self, **fields: float) -> None:
         self._apply(
@@ -236,8 +239,8 @@ class ProfileEditor(QWidget):
         try:
             profile = change(self._profile)
         except (InputError, ValueError, OverflowError) as error:
-            self.banner.error(f"Not changed. {error}")
             self.refresh()
+            refuse(self, str(error).rstrip("."), "The profile")
             return
         self.banner.clear()
         self._document.use_profile(profile, "Edit profile", merge, edit=True)

@@ -60,7 +60,10 @@ class Timeline(QWidget):
         self._slider_style = _JumpToClick("Fusion")
         self._slider_style.setParent(self.slider)
         self.slider.setStyle(self._slider_style)
-        self.time_edit, self.span_edit = NumberEdit(), NumberEdit(self.span)
+        self.time_edit, self.span_edit = (
+            NumberEdit(0.0, 0.0, _LONGEST_SPAN),
+            NumberEdit(self.span, 1e-6, 2 * _LONGEST_SPAN),
+        )
         self.unit_choice, self.speed = Choice(UNIT_WORDS), Choice(_SPEEDS)
         self.speed.set_value(1.0)
         self.logarithmic = QCheckBox("Logarithmic")
@@ -138,6 +141,8 @@ class Timeline(QWidget):
             return
         if self.position >= 1:
             self._set_position(0.0)
+        if self.time_edit.hasFocus():
+            self.play_button.setFocus()
         self._last_tick = monotonic()
         self._clock.start()
         self.play_button.setText("Pause")
@@ -150,6 +155,9 @@ class Timeline(QWidget):
         self.pause()
 
     def _tick(self) -> None:
+        if self.time_edit.hasFocus():  # each frame would overwrite what is being typed
+            self.pause()
+            return
         before, self._last_tick = self._last_tick, monotonic()
         along = self._along() + (self._last_tick - before) * self.speed.value() / PLAY_SECONDS
         if along >= 1:

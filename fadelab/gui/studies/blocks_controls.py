@@ -5,9 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from fadelab.gui.widgets.controls import Choice, Form, label, parse_number
+from fadelab.errors import InputError
+from fadelab.gui.widgets.controls import Choice, Form, LineEdit, label
+from fadelab.gui.widgets.entry import number_text, read_number, refuse, tell
 from fadelab.studies.blocks.data import BlockData
 from fadelab.studies.blocks.options import BlockOptions
 from fadelab.studies.blocks.passage import USUAL_LIMIT
@@ -43,7 +45,7 @@ class BlockControls(Form):
             self.destructive,
         )
         self.used: dict[str, QCheckBox] = {}
-        self.limits: dict[str, QLineEdit] = {}
+        self.limits: dict[str, LineEdit] = {}
         self._options, self._of_inks = BlockOptions(), False
         self.scale.chosen.connect(lambda power: self._change(power=power))
         self.refits.chosen.connect(lambda refits: self._change(refits=refits))
@@ -74,7 +76,7 @@ class BlockControls(Form):
         self.used, self.limits = {}, {}
         before: QWidget = self.scale
         for k, name in enumerate(names, 1):
-            box, limit = QCheckBox(name[:22].replace("&", "&&")), QLineEdit(placeholderText="none")
+            box, limit = QCheckBox(name[:22].replace("&", "&&")), LineEdit(placeholderText="none")
             limit.setAccessibleName(f"Limit of {name}")
             limit.setFixedWidth(90)
             box.clicked.connect(
@@ -92,21 +94,32 @@ class BlockControls(Form):
     def _text(self, name: str) -> str:
         limit = dict(self._options.limits).get(name)
         if self._of_inks:
-            return f"{100 * -math.expm1(-(limit or USUAL_LIMIT)):.4g}"
-        return "" if limit is None else f"{limit:.6g}"
+            return number_text(100 * -math.expm1(-(limit or USUAL_LIMIT)), 4)
+        return "" if limit is None else number_text(limit)
 
     def _limit_typed(self, name: str) -> None:
         edit, limits = self.limits[name], dict(self._options.limits)
-        text, number = edit.text().strip(), parse_number(edit.text())
+        text = edit.text().strip()
         edit.setModified(False)
         if text == self._text(name):
             return
-        if not text:
-            limits.pop(name, None)
-        elif number is not None and 0 < number < (100 if self._of_inks else math.inf):
-            limits[name] = -math.log1p(-number / 100) if self._of_inks else number
-        self._change(limits=tuple(limits.items()))
+        try:
+            if text:
+                limits[name] = self._limit(text)
+            else:
+                limits.pop(name, None)
+        except InputError as error:
+            refuse(edit, error)
+        else:
+            tell(edit, "")
+            self._change(limits=tuple(limits.items()))
         edit.setText(self._text(name))
+
+    def _limit(self, text: str) -> float:
+        number = read_number(text, "%" if self._of_inks else "")
+        if not 0 < number < (100 if self._of_inks else math.inf):
+            raise InputError(f"give a limit above 0{' and below 100 %' if self._of_inks else ''}, not {text}")
+        return -math.log1p(-number / 100) if self._of_inks else number
 
     def _change(self, **fields: Any) -> None:
         if (options := replace(self._options, **fields)) != self._options:

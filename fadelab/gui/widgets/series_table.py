@@ -6,7 +6,9 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
-from fadelab.gui.widgets.controls import Choice, Form, button, label, parse_number, row
+from fadelab.errors import InputError
+from fadelab.gui.widgets.controls import Choice, Form, button, label, row
+from fadelab.gui.widgets.entry import number_text, read_time, refuse, tell
 from fadelab.model.image_series import ImageSeries
 from fadelab.model.units import UNIT_WORDS
 
@@ -56,7 +58,7 @@ class SeriesTable(Form):
                 name = QTableWidgetItem(scan.name)
                 name.setFlags(name.flags() & ~Qt.ItemFlag.ItemIsEditable)
                 self.table.setItem(k, 0, name)
-                self.table.setItem(k, 1, QTableWidgetItem("?" if math.isnan(time) else f"{time:.6g}"))
+                self.table.setItem(k, 1, QTableWidgetItem("?" if math.isnan(time) else number_text(time)))
             self.table.setCurrentCell(min(current, len(series) - 1), 1)
         self.unit.set_value(series.time_unit)
         undated = any(math.isnan(time) for time in series.times)
@@ -73,13 +75,16 @@ class SeriesTable(Form):
 
     def _typed(self, item: QTableWidgetItem) -> None:
         assert self._series is not None
-        times, time = self._series.times.copy(), parse_number(item.text())
-        if time is None or time < 0:
+        times = self._series.times.copy()
+        try:
+            times[item.row()] = read_time(item.text(), self._series.time_unit)
+        except InputError as error:
             before = times[item.row()]
             with QSignalBlocker(self.table):
-                item.setText("?" if math.isnan(before) else f"{before:.6g}")
+                item.setText("?" if math.isnan(before) else number_text(before))
+            refuse(self.table, error, f"The time of {self._series.scans[item.row()].name}")
             return
-        times[item.row()] = time
+        tell(self.table, "")
         self.edited.emit(self._series.with_times(times, self._series.time_unit))
 
     def _change_unit(self) -> None:
