@@ -12,10 +12,19 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from fadelab.files.profile import load_profile
 from fadelab.files.project import PROJECT_SUFFIX, load_project, save_project
 from fadelab.gui.catalogue import import_all
-from fadelab.gui.document import FIRST_PROFILE, PROFILE, SCAN, Document, check_values
+from fadelab.gui.document import (
+    CONDITIONS,
+    FIRST_PROFILE,
+    PROFILE,
+    SCAN,
+    SCENARIOS_KEPT,
+    Document,
+    check_values,
+)
 from fadelab.gui.jobs import Jobs
 from fadelab.gui.widgets import dialogs
 from fadelab.gui.widgets.messages import Banner
+from fadelab.model.scenario import Exposure
 from fadelab.paths import user_folder
 from fadelab.progress import Progress
 
@@ -83,7 +92,7 @@ class Projects(QObject):
             import_all(progress)
             values = load_project(path, progress)
             check_values(values, path)
-            return values
+            return _relinked(values)
 
         def arrived(values: dict[str, Any]) -> None:
             if self._edits == edits:
@@ -182,6 +191,20 @@ class Projects(QObject):
         self.autosave_path.unlink(missing_ok=True)
         if self._lock:
             self._lock.unlock()
+
+
+def _relinked(values: dict[str, Any]) -> dict[str, Any]:
+    """A history in use is also on the project's list. It is stored twice, over the same arrays, but is one entry."""
+    current = values.get(CONDITIONS.name)
+    for kept in values.get(SCENARIOS_KEPT.name, ()):
+        if (
+            isinstance(kept, Exposure)
+            and isinstance(current, Exposure)
+            and kept.light_klux is current.light_klux
+            and (kept.name, kept.lamp) == (current.name, current.lamp)
+        ):
+            return {**values, CONDITIONS.name: kept}
+    return values
 
 
 def _lock(autosave: Path) -> QLockFile | None:

@@ -6,6 +6,7 @@ from PIL import Image
 from fadelab.files.project import load_project
 from fadelab.gui.document import CONDITIONS, PROFILE, SCAN
 from fadelab.model.scenario import Scenario
+from fadelab.model.schedule import ROTATION, schedule
 
 
 def some_work(driver, tmp_path):
@@ -17,6 +18,17 @@ def some_work(driver, tmp_path):
     driver.settle()
     (tmp_path / "scan.png").unlink()
     return page
+
+
+def test_a_schedule_in_use_is_listed_once_after_reopening(driver, tmp_path):
+    gallery = some_work(driver, tmp_path).gallery
+    driver.document.use_conditions(schedule("Rotation", ROTATION), "Schedule")
+    listed = gallery.choice.count()
+    driver.answers = [tmp_path / "work.fadelab"]
+    driver.window.projects.save()
+    driver.settle()
+    driver.drop(tmp_path / "work.fadelab")
+    assert (gallery.choice.count(), gallery.remove_button.isVisible()) == (listed, True)
 
 
 def test_save_new_and_open(driver, tmp_path):
