@@ -9,6 +9,9 @@ from fadelab.model.arrays import Array
 from fadelab.model.laws import REFERENCE_RH_PCT, REFERENCE_TEMP_C
 from fadelab.model.run import Run
 
+_HOTTEST_C = 120.0
+_DIMMEST_KLUX, _BRIGHTEST_KLUX = 0.2, 500.0
+
 
 def numbered(*columns: Sequence[Hashable]) -> Array:
     """Equal rows get equal numbers, in the order in which they first appear."""
@@ -80,3 +83,19 @@ def condition_notes(run: Run) -> list[str]:
             "a specimen of its own that was kept in them from time 0."
         )
     return notes
+
+
+def unit_doubts(run: Run) -> list[str]:
+    """Conditions that no ordinary chamber has, but that a column in another unit would give."""
+    hottest, _, brightest = _as_written(run).max(axis=0)
+    found = []
+    if hottest > _HOTTEST_C:
+        found.append((f"{hottest:g} °C, which would scorch a print", "°F or kelvin", "temp_f or temp_k"))
+    if brightest > _BRIGHTEST_KLUX:
+        found.append((f"{brightest:g} klx, many times full sunlight", "lux", "light_lux"))
+    if 0 < brightest < _DIMMEST_KLUX:
+        found.append((f"only {1000 * brightest:g} lx, no more than a gallery", "klx", "light_klux"))
+    return [
+        f"The test reaches {value}. If the column is in {unit}, every life is wrong: head it {heading} and fit again."
+        for value, unit, heading in found
+    ]

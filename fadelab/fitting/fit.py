@@ -8,10 +8,11 @@ import numpy as np
 from fadelab import __version__
 from fadelab.errors import InputError, UnsupportedAnswerError
 from fadelab.fitting.amounts import Amounts, from_coverages, from_densities, from_response, sample_numbers
+from fadelab.fitting.cautions import doubts, remarks
 from fadelab.fitting.colour import from_colours, without_overlap_error
 from fadelab.fitting.conditions import condition_notes
 from fadelab.fitting.findings import findings
-from fadelab.fitting.intervals import Intervals, intervals
+from fadelab.fitting.intervals import intervals
 from fadelab.fitting.maximise import Solution
 from fadelab.fitting.observations import Observations, observe
 from fadelab.fitting.options import FitOptions
@@ -28,7 +29,6 @@ from fadelab.model.states import INK_NAMES, INKS, PAPER
 from fadelab.progress import Progress, part, silent
 
 MOST_ROWS = 100_000
-_LONE_TIME = 3.0
 OVERPRINT_WORDS = {"shared": "shared rates", "rates": "own rates", "laws": "own laws"}
 
 
@@ -59,16 +59,10 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
     model = amounts.print_model or options.print_model
     fading, covariance = fading_laws(best, spread, model.inks if model else "".join(INKS))
     readings = _readings(run, amounts, best)
-    warnings = (
-        *run.warnings,
-        *amounts.warnings,
-        *_lone_time(run, included),
-        *_cautions(run, best, spread, readings),
-        *_shape_doubt(selection),
-        *paper.warnings,
-    )
+    warnings = (*run.warnings, *amounts.warnings, *remarks(run, best, readings), *paper.warnings)
     imposed = listed([rule_words(rule) for rule in options.constraints] or [""])
     assumptions = (
+        *doubts(run, included, selection, spread, readings),
         *[f"The fit was held to {imposed}, which the intervals take as known."] * bool(imposed),
         *_unrecorded(run, best, model.inks if model else "".join(INKS)),
         *amounts.assumptions,
@@ -104,7 +98,7 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
         tuple(sorted((_comparison(tried, tried is best) for tried in selection.tried), key=lambda c: c.aic)),
         selection.catalytic_p,
         readings,
-        tuple(dict.fromkeys((*amounts.warnings, *_lone_time(run, included), *assumptions, *warnings))),
+        tuple(dict.fromkeys((*amounts.warnings, *assumptions, *warnings))),
     )
 
 
@@ -177,80 +171,6 @@ def _unrecorded(run: Run, best: Solution, inks: str) -> list[str]:
     if best.layout.candidate.stress == "none" and np.ptp(best.layout.data.stress, axis=0).any():
         notes.append("The chamber settings differ, but one rate is fitted to them all; choose a stress law.")
     return notes
-
-
-def _cautions(run: Run, best: Solution, spread: Intervals, readings: FittedReadings) -> list[str]:
-    data, candidate = best.layout.data, best.layout.candidate
-    notes = ["The run is simulated, so the profile is illustrative."] * run.simulated
-    if candidate.likelihood == "independent" and not data.destructive:
-        notes.append(
-            "The independent likelihood treats repeated readings of a specimen as unrelated, so its intervals are too "
-            "narrow; the exact likelihood allows for them."
-        )
-    if candidate.stress == "log-linear":
-        notes.append(
-            "The log-linear law only interpolates between chamber conditions; fit the dose law for display."
-        )
-    if spread.widened > 1:
-        notes.append(
-            "Specimens differ from one another more than the model allows, so the intervals are widened "
-            f"{np.sqrt(spread.widened):.2g} times. Check the curves for patches that the law does not suit."
-        )
-    if (outliers := readings.outliers()).size:
-        worst = outliers[0]
-        notes.append(
-            f"Possible outliers: {len(outliers)}. The worst is reading {worst + 1} ({run.sample[worst]} at time "
-            f"{run.time[worst]:g}), {np.nanmax(np.abs(readings.residual[worst])):.1f} standard deviations out."
-        )
-    if data.lognormal and (zeros := int(((readings.observed <= 0) & (run.time > 0)[:, None]).sum())):
-        notes.append(
-            f"{zeros} values of 0 or less are left out, since lognormal errors need positive readings."
-        )
-    if (
-        np.nanmax(data.values) > 0
-        and len(np.unique(data.time[data.time > 0])) < 3
-        and candidate.law == "constant"
-    ):
-        notes.append("With fewer than three reading times the shape of the curve is not checked.")
-    return notes
-
-
-def _lone_time(run: Run, included: Array) -> list[str]:
-    """A mistyped late time bends the whole curve towards itself, and so is no outlier."""
-    rows = np.flatnonzero(included)
-    before, last = rows[np.argsort(run.time[rows])[-2:]]
-    if not 0 < _LONE_TIME * run.time[before] < run.time[last] or (run.time == run.time[before]).sum() < 2:
-        return []
-    return [
-        f"Reading {last + 1} ({run.sample[last]}) is at time {run.time[last]:g}, and no other is later than "
-        f"{run.time[before]:g}. The fit leans on it, so check that time."
-    ]
-
-
-def _shape_doubt(selection: Selection) -> list[str]:
-    """A constant rate may have won only because the test cannot tell it from a power of time."""
-    chosen = selection.best.layout.candidate
-    for tried in selection.tried:
-        layout = tried.layout
-        if (
-            chosen.law == "constant"
-            and replace(layout.candidate, law="constant", dropped=chosen.dropped) == chosen
-        ):
-            powers = [
-                j
-                for name, j in zip(layout.names, layout.index, strict=True)
-                if name.endswith(".gamma") and j >= 0
-            ]
-            if (
-                layout.candidate.law == "power"
-                and powers
-                and np.diag(tried.covariance)[powers].max() > 0.1**2
-            ):
-                return [
-                    "The test cannot rule out fading that speeds up or slows down, and the intervals take a constant "
-                    "rate as known. To predict far beyond the test, choose the power law."
-                ]
-    return []
 
 
 def _tested(run: Run, data: Observations) -> Tested:

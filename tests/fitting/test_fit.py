@@ -271,4 +271,4 @@ def test_day_effects_are_offered_without_a_second_rig(spread, offered):
 
 def test_constraints_travel_with_the_profile():
     options = FitOptions("power", constraints=(Constraint("M.M.gamma", fixed=0.5),))
-    assert "held to M.M.gamma = 0.5," in fit_run(simulated(POWER), options).profile.assumptions[0]
+    assert "held to M.M.gamma = 0.5," in " ".join(fit_run(simulated(POWER), options).profile.assumptions)
