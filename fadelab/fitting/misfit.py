@@ -58,7 +58,7 @@ class _Regression:
         gradient = at.innovation @ at.residual + prior
         step = self._covariance @ gradient
         self.residual = at.residual - step @ at.innovation
-        spent = len(layout.free_in("laws", "start")) + np.count_nonzero(layout.data.start_prior)
+        spent = len(layout.free_in("laws", "start")) + int(np.count_nonzero(layout.data.start_prior))
         total = at.residual @ at.residual + prior @ solution.x - gradient @ step
         self.unexplained = _Squares(float(total), layout.data.count - spent)
 
