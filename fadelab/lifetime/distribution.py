@@ -2,10 +2,12 @@
 
 An ink of expected coverage a and variance v is below its limit D at time t with the probability
 
-    F(t) = [Φ((D − a)/√v) − Φ(−a/√v)] / [1 − Φ(−a/√v)],
+    F(t) = Φ((D − a)/√v),
 
 and a colour has failed with the probability 1 − Π(1 − F) over its inks (Wang, section 5.1). The density is the
 derivative. This is not a first passage, since a path may dip below D and return; that is simulated apart.
+
+Wang drops the paths that fall below 0. Here they have failed, or else a large scatter would lengthen the life.
 """
 
 import math
@@ -91,8 +93,7 @@ def below_limits(hazards: Hazards, states: Array, limits: Array, times: Array) -
     """(T, 4): F(t) of each ink, at rising times."""
     mean = predict_states(hazards, states, times) @ HOLDS
     deviation = np.sqrt(np.maximum(process_variance(hazards, states, times) @ HOLDS, 1e-200))
-    negative = ndtr(-mean / deviation)
-    return np.maximum.accumulate((ndtr((limits - mean) / deviation) - negative) / (1 - negative), axis=0)
+    return np.maximum.accumulate(ndtr((limits - mean) / deviation), axis=0)
 
 
 def loss_distributions(
