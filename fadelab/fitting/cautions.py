@@ -12,6 +12,7 @@ from fadelab.fitting.result import FittedReadings
 from fadelab.fitting.selection import Selection
 from fadelab.fitting.wording import listed
 from fadelab.model.arrays import Array
+from fadelab.model.basis import STOPPED_SHORT, UNRELIABLE
 from fadelab.model.run import Run
 from fadelab.model.states import INK_NAMES, INKS
 
@@ -122,8 +123,8 @@ def _cold_is_worse(best: Solution) -> list[str]:
     if not inks:
         return []
     return [
-        f"By this fit, dark fading of {listed(inks)} is faster in the cold, which is not credible, so a life may lie "
-        "far outside its interval. Check the temperatures, or run the test for longer."
+        f"By this fit, dark fading of {listed(inks)} is faster in the cold, which is not credible, so {UNRELIABLE}. "
+        "Check the temperatures, or run the test for longer."
     ]
 
 
@@ -138,6 +139,6 @@ def _stopped_short(best: Solution) -> list[str]:
     if not short:
         return []
     return [
-        f"Fading changes pace, and the test ended at a small loss of {listed(short)}. The time to a greater loss "
+        f"{STOPPED_SHORT}, and the test ended at a small loss of {listed(short)}. The time to a greater loss "
         "rests on the curve keeping its shape, which the intervals take as known."
     ]

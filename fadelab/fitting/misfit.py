@@ -15,6 +15,7 @@ from fadelab.fitting.amounts import holds
 from fadelab.fitting.maximise import EFFECTS, Solution, precision
 from fadelab.fitting.wording import listed
 from fadelab.model.arrays import Array
+from fadelab.model.basis import UNRELIABLE
 from fadelab.model.states import INK_NAMES, INKS
 
 _LEVEL = 0.002
@@ -109,13 +110,13 @@ def misfit_notes(solution: Solution) -> list[str]:
     notes = []
     if bent:
         notes.append(
-            f"The fading of {listed(bent)} does not follow the fitted curve, so a life may lie far outside its "
-            "interval. Check the curves for a plateau, two phases, a late start or a pause in the test."
+            f"The fading of {listed(bent)} does not follow the fitted curve, so {UNRELIABLE}. "
+            "Check the curves for a plateau, two phases, a late start or a pause in the test."
         )
     if stressed:
         notes.append(
-            f"The chambers' rates for {listed(stressed)} stray from the fitted law, so a life may lie far outside "
-            "its interval. Check the recorded conditions and the Arrhenius plot, then fit rig effects."
+            f"The chambers' rates for {listed(stressed)} stray from the fitted law, so {UNRELIABLE}. "
+            "Check the recorded conditions and the Arrhenius plot, then fit rig effects."
         )
     return notes + _jump(solution, regression) + _odd_days(solution)
 
@@ -171,7 +172,7 @@ def _jump(solution: Solution, regression: _Regression) -> list[str]:
         return []
     return [
         f"The readings shift together, most clearly from time {times[np.argmin(chances)]:g}, as when an instrument "
-        "drifts or is recalibrated. Day effects do not allow for that, so a life may lie far outside its interval."
+        f"drifts or is recalibrated. Day effects do not allow for that, so {UNRELIABLE}."
     ]
 
 
@@ -192,5 +193,5 @@ def _odd_days(solution: Solution) -> list[str]:
     temp_c, rh_pct, light_klux = data.stress[np.argmin(chances)]
     return [
         f"The readings at {temp_c:g} °C, {rh_pct:g} % RH and {light_klux:g} klx stray far more than the others, as "
-        "when a chamber stops. Day effects do not allow for that, so a life may lie far outside its interval."
+        f"when a chamber stops. Day effects do not allow for that, so {UNRELIABLE}."
     ]

@@ -7,7 +7,7 @@ from fadelab.lifetime.endpoints import VISIBLE_CHANGE
 from fadelab.lifetime.estimate import Life
 from fadelab.lifetime.question import LifeQuestion
 from fadelab.lifetime.stand_in import is_stand_in
-from fadelab.model.basis import inks_without_dark
+from fadelab.model.basis import failed_checks, inks_without_dark
 from fadelab.model.profile import Profile
 from fadelab.model.scenario import MUSEUM, Scenario
 from fadelab.model.schedule import everyday_time
@@ -120,6 +120,8 @@ def uncertainty_lines(life: Life) -> list[tuple[str, str]]:
     fit = "not known, as the profile holds none"
     if life.interval:
         fit = f"{span_words(question, *life.interval)} (95 % interval of the median)"
+        if failed_checks(question.profile):
+            fit += ". The fit failed a check, so do not rely on it"
     scatter = "none is predicted" if question.profile.eta else "not known"
     if overall.p05 != overall.p95 or (question.profile.eta and not overall.p95):
         scatter = f"{span_words(question, overall.p05, overall.p95)} (9 prints in 10)"
@@ -138,7 +140,9 @@ def _left_out(question: LifeQuestion) -> list[str]:
         "error in the lamp's weight": question.exposure.lamp,
     }
     left = [words for words, present in sources.items() if present and question.follows_scenario]
-    unobserved = any(law.assumed for law in (*profile.fading, *profile.diffusion))
+    mixed = question.scan is not None or (question.palette.inks > 0).sum() > 1
+    unobserved = mixed and any(law.assumed for law in profile.fading)
+    unobserved |= bool(question.endpoints.blur_um) and any(law.assumed for law in profile.diffusion)
     return [*left, "error in the rates that were assumed"] if unobserved else left
 
 

@@ -12,6 +12,10 @@ from fadelab.model.units import format_number, format_time
 
 BasisKind = Literal["measured", "extrapolated", "illustrative"]
 GALLERY_KLUX = 2.0
+UNRELIABLE = "a life may lie far outside its interval"
+"""The words by which a note of a fit marks a failed check."""
+STOPPED_SHORT = "Fading changes pace"
+"""How a note begins that matters only beyond the test."""
 _NO_DARK = "The test does not measure dark fading"
 
 
@@ -26,7 +30,9 @@ class Basis:
 def assess(profile: Profile, conditions: Conditions | None, time: float = 0.0) -> Basis:
     """The basis of a prediction up to `time`. `conditions` is None when no scenario was asked for."""
     beyond: list[str] = []
-    notes = list(profile.assumptions)
+    doubts = failed_checks(profile)
+    notes = [note for note in profile.assumptions if note not in doubts]
+    assumes = any(not note.startswith(STOPPED_SHORT) for note in notes)
     if conditions is not None:
         exposure = as_exposure(conditions)
         if profile.stress_laws:
@@ -52,12 +58,18 @@ def assess(profile: Profile, conditions: Conditions | None, time: float = 0.0) -
         )
     if assumed := [_process_words(law) for law in profile.laws if getattr(law, "assumed", False)]:
         notes.append(f"Not observed, so assumed from the single inks: {', '.join(assumed)}.")
+    warnings = (*doubts, *beyond, *notes)
     if profile.provenance and profile.provenance.simulated:
-        return Basis("illustrative", ("Illustrative: the profile rests on simulated data.", *beyond, *notes))
+        return Basis("illustrative", ("Illustrative: the profile rests on simulated data.", *warnings))
     if profile.basis == "illustrative":
         first = "Illustrative: the profile's rates were not measured on this material."
-        return Basis("illustrative", (first, *beyond, *notes))
-    return Basis("extrapolated" if beyond or profile.assumptions else "measured", (*beyond, *notes))
+        return Basis("illustrative", (first, *warnings))
+    return Basis("extrapolated" if beyond or assumes else "measured", warnings)
+
+
+def failed_checks(profile: Profile) -> list[str]:
+    """The fit's notes that its laws do not suit the readings."""
+    return [note for note in profile.assumptions if UNRELIABLE in note]
 
 
 def inks_without_dark(profile: Profile) -> list[str]:

@@ -215,5 +215,26 @@ def test_stress_terms_that_a_fit_assumed_are_said_to_be_outside_the_interval():
 
 def test_an_assumed_rate_is_said_to_be_outside_the_interval():
     profile = magenta(light=1.0, dark=0.001, assumed=True)
-    lines = dict(wording.uncertainty_lines(estimate_life(LifeQuestion(profile, (0, 1, 0, 0)))))
-    assert lines["Left out"] == "error in the rates that were assumed"
+    red, alone = (
+        dict(wording.uncertainty_lines(estimate_life(LifeQuestion(profile, inks))))
+        for inks in ((0, 1, 1, 0), SOLID)
+    )
+    assert (red["Left out"], alone.get("Left out")) == ("error in the rates that were assumed", None)
+
+
+def test_a_large_scatter_does_not_lengthen_the_life():
+    life = estimate_life(LifeQuestion(magenta({"eta": 0.15}, theta=0.01), SOLID))
+    assert life.median == pytest.approx(-math.log(0.7) / 0.01, rel=0.01)
+
+
+def test_a_failed_check_of_the_fit_stands_beside_the_interval_and_first_among_the_notes():
+    doubt = "The chambers stray from the law, so a life may lie far outside its interval."
+    fields = {
+        "basis": "measured",
+        "assumptions": ("Routine.", doubt),
+        "tested": evidence.Tested(temp_c=(60, 80)),
+        "uncertainty": Uncertainty(parameters=("*.M.light",), covariance=[[1e-4]]),
+    }
+    life = estimate_life(LifeQuestion(magenta(fields, light=1.0, dark=0.001), SOLID))
+    assert life.basis.warnings[0] == doubt
+    assert "do not rely on it" in wording.uncertainty_lines(life)[0][1]
