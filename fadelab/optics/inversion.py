@@ -127,6 +127,11 @@ def invert(
     inks = ink_coverages(states).clip(0, 1)
     state_sigma, ink_sigma = np.sqrt(state_variance.clip(0, 0.25)), np.sqrt(ink_variance.clip(0, 0.25))
     notes += _cautions(readings.kind, sufficient, rms, state_sigma)
+    if exact := np.sum(read.sum(axis=1) == np.maximum(free, 1)):
+        notes.append(
+            f"{exact:,} of {len(values):,} readings {'has' if exact == 1 else 'have'} no more values than unknown "
+            "coverages, so a small residual does not show that the print model suits this print."
+        )
     nominal = nominal_values(model, inks)
     return Inversion(
         readings.kind,

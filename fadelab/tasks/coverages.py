@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fadelab.errors import InputError, UnsupportedAnswerError
-from fadelab.fitting.amounts import first_rows, occasions
+from fadelab.fitting.amounts import first_rows, occasions, sample_numbers
 from fadelab.fitting.colour import from_colours
 from fadelab.model.arrays import Array
 from fadelab.model.basis import Basis
@@ -20,11 +20,14 @@ from fadelab.optics.inversion import Inversion, Mode, invert
 from fadelab.optics.readings import Readings, density_readings
 from fadelab.optics.spectra import interpolation
 from fadelab.progress import Progress, part, silent
+from fadelab.tasks.gains import rises
 from fadelab.tasks.print_model import naming
 
 MOST_READINGS = 200_000
 _TRACE = 0.03
 """An ink below this coverage in a patch's first reading is taken as not printed."""
+_LEAST_GAIN = 0.05
+"""A coverage that rises by more than this, beyond its errors, is warned of."""
 
 
 @dataclass(frozen=True)
@@ -80,11 +83,12 @@ def find_coverages(
         inversion = invert(model, readings, mode, printed, part(progress, 0.3, 1))
     if series and mode == "demichel":
         notes.append("The dots are taken to stay independent, which catalytic fading would break.")
+    doubts = _gained(measurements, inversion) if series else []
     basis = _basis(
         measurements,
         None if options.own_inks else profile,
         inversion,
-        (*inversion.warnings, *notes, *measurements.warnings),
+        (*doubts, *inversion.warnings, *notes, *measurements.warnings),
     )
     return Coverages(inversion, model, mode, known, basis)
 
@@ -177,6 +181,21 @@ def _paper_change(
     fresh = spectra[bare & (time == time.min())].mean(axis=0)
     change = np.maximum(sums / counts[:, None], 0.01) / np.maximum(fresh, 0.01)
     return (change @ interpolation(bands, model.wavelengths_nm))[occasion]
+
+
+def _gained(measurements: Measurements, found: Inversion) -> list[str]:
+    run = timed(measurements)
+    inks = np.where((found.sufficient & ~found.poor)[:, None], found.inks, np.nan)
+    gains = rises(inks, found.ink_sigma, sample_numbers(run), run.time)
+    count = np.sum(gains.max(axis=1) > _LEAST_GAIN)
+    if not count:
+        return []
+    row, ink = divmod(int(gains.argmax()), len(INKS))
+    return [
+        f"Ink is gained in {count:,} of {len(run):,} readings, most of all {INKS[ink]} in {run.sample[row]} at time "
+        f"{run.time[row]:g}. Unless the ink has spread or the paper has darkened, check the times, and that the "
+        "right patches were read then and before."
+    ]
 
 
 def _basis(

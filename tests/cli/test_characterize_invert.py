@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,7 @@ from fadelab.model.measurements import band_names
 from fadelab.model.states import INKS, STATES, demichel, ink_coverages
 from fadelab.optics.colorimetry import delta_e00
 from fadelab.paths import RESOURCES
+from fadelab.tasks.coverages import CoverageOptions, coverage_run, find_coverages
 from tests.optics.simulated_press import faded
 from tests.validation.print_model import split
 
@@ -96,3 +99,30 @@ def test_refusals_name_the_file_and_write_nothing(cli, tmp_path):
         finished = cli(*arguments)
         assert (finished.code, words in finished.err) == (code, True), finished.err
     assert not out.exists()
+
+
+def test_ink_that_comes_back_is_warned_of_and_the_run_carries_the_warning():
+    series, profile = read_measurements(SERIES), load_profile("offset")
+
+    def gains(measurements):
+        run = coverage_run(measurements, find_coverages(measurements, profile, CoverageOptions()))
+        return [note for note in run.warnings if note.startswith("Ink is gained")]
+
+    assert not gains(series)
+    rows = np.flatnonzero(np.array(series.printed) == "M")
+    reflectance = series.reflectance.copy()
+    reflectance[rows[-1]] = reflectance[rows[0]]
+    (note,) = gains(replace(series, reflectance=reflectance))
+    assert f"M in {series.ids[rows[-1]]} at time {series.time[rows[-1]]:g}" in note
+
+
+def test_the_real_card_gains_no_ink(cli, data):
+    notes = cli("invert", data / "xenotest" / "chromogenic-card.csv", "--own-inks", "--json").json["warnings"]
+    assert not any("gained" in note for note in notes)
+
+
+def test_lab_of_three_inks_admits_that_its_residual_checks_nothing(cli, tmp_path):
+    write_table(tmp_path / "lab.csv", ["sample", "L*", "a*", "b*"], [["a", 60, 5, 5]])
+    for inks, admitted in (("CMY", True), ("K", False)):
+        found = cli("invert", tmp_path / "lab.csv", "--profile", "offset", "--printed", inks, "--json").json
+        assert any("a small residual does not show" in note for note in found["warnings"]) == admitted
