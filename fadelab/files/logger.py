@@ -8,8 +8,10 @@ import numpy as np
 from fadelab.errors import InputError
 from fadelab.files import quantities
 from fadelab.files.dates import moment_of
+from fadelab.files.logger_faults import fault_notes
 from fadelab.files.logger_roles import (
     ROOM_KEYS,
+    check_headings,
     climate_role,
     logger_roles,
     quantity_of,
@@ -75,7 +77,7 @@ class Room:
                 f"{log.name} has {counted(len(gaps), 'gap')}, {format_number(np.diff(gaps).sum())} hours in all, "
                 f"the first after {log.moment(gaps[0, 0]):%Y-%m-%d %H:%M}."
             )
-        return replace(log, warnings=tuple(dict.fromkeys(warnings)))
+        return replace(log, warnings=tuple(dict.fromkeys([*fault_notes(log), *warnings])))
 
 
 def is_logger(table: Table) -> bool:
@@ -149,6 +151,7 @@ def _rooms_in(table: Table, progress: Progress) -> list[Room]:
     headings = listed([heading for heading in table.headings if heading])
     if "date" not in roles:
         raise InputError(f"{table.where} has no column of dates among {headings}; say which it is (--column)")
+    check_headings(table, roles)
     channels = _channels(table, roles)
     read = np.any([np.isfinite(values).any(axis=1) for values in channels.values()], axis=0)
     if not np.any(read):

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from fadelab.errors import InputError
 from fadelab.files import headings
 from fadelab.files.dates import serial_seconds
 from fadelab.files.read_options import AmbiguousError
@@ -38,8 +39,11 @@ ROOM_KEYS = (
 )
 """Headings of a room's name, the likeliest first."""
 WARMEST_ROOM_C = 42.0
+USUAL_ROOM_C = (5.0, 30.0)
+"""Outside this, a temperature without a unit may be that of a cold store or a freezer in °F."""
 
 _EXTREME = re.compile(r"(?<![a-z])(min|max|minimum|maximum|low|high|limit|std|sd|threshold)(?![a-z])")
+_LIGHT_DOSE = re.compile(r"lu?x[ .·*-]?h(rs?|ours?)?\b|(cumul|total)\w* (lux|light|illumin)")
 _QUANTITY_WORDS = re.compile(
     r"\(lgr s/n[^)]*\)|°\s?[cfk]|[℃℉]|%\s?r?[hf]?|lum/ft.|"
     r"(?<![a-z])(deg\w*|temp[a-z]*|t|rel\.?|relative|hum[a-z]*|r\.?h|pct"
@@ -143,7 +147,34 @@ def with_unit(table: Table, column: int, role: str, values: Array) -> str:
             f"Say which it is (--column {column + 1}=temp_f or {column + 1}=temp_c).",
             "roles",
         )
+    if role == "temp" and read.size and not USUAL_ROOM_C[0] <= usual <= USUAL_ROOM_C[1]:
+        table.warn(
+            f"{table.label(column)} names no unit, and its readings near {usual:.0f} were read as °C. If they are "
+            f"°F, as in a cold store, say so (--column {column + 1}=temp_f)."
+        )
     return "temp_c" if role == "temp" else role
+
+
+def check_headings(table: Table, roles: list[str]) -> None:
+    """Refuse exports pasted together whose columns differ, and tell of light that is there only as a dose."""
+    date = roles.index("date")
+    again = [row for row, cell in enumerate(table.texts(date)) if cell and cell == table.headings[date]]
+    for column, role in enumerate(roles):
+        if not again or not quantity_of(role):
+            continue
+        cells, first = table.texts(column), climate_role(table.headings[column])
+        for row in again:
+            if cells[row] and climate_role(cells[row]) != first:
+                raise InputError(
+                    f"{table.where}: the headings start again on {table.line(row)}, with {cells[row]!r} in place "
+                    f"of {table.label(column)}. Give both parts the same columns and units, or use one of them."
+                )
+    if "lux" not in map(quantity_of, roles):
+        for column, heading in enumerate(table.headings):
+            if _LIGHT_DOSE.search(folded(heading[:300])) and table.is_numeric(column):
+                table.warn(
+                    f"{table.label(column)} is a dose, and is not used. Export the light level in lux."
+                )
 
 
 def room_in_heading(table: Table, column: int) -> str:

@@ -14,6 +14,8 @@ from fadelab.model.units import HOURS, format_number
 _WORDS = {"temp_c": "temperature", "rh_pct": "humidity", "lux": "light"}
 _SENSOR_SLACK = {"temp_c": 0.0, "rh_pct": 5.0, "lux": 20.0}
 """A reading this far past its range is a sensor's offset, and is held at the limit. Farther, it is a fault."""
+_COARSEST_LIGHT_H = 4.0
+_UNEVEN_LIGHT = 0.15
 
 
 def log_exposure(log: ClimateLog, fill: Scenario = MUSEUM, replaced: Collection[str] = ()) -> Exposure:
@@ -37,6 +39,8 @@ def log_exposure(log: ClimateLog, fill: Scenario = MUSEUM, replaced: Collection[
     if not logged_h:
         raise InputError(f"{log.name} has no two complete readings in a row; export a longer record")
     hours = hours[kept]
+    if "lux" in series:
+        notes += _light_sampling(log, log.hours[kept], hours, series["lux"][kept])
     period = np.unique((np.cumsum(hours) - hours / 2) // 24, return_inverse=True)[1]
     temp_c, rh_pct, lux = (
         series[name][kept] if name in series else np.full(len(hours), float(getattr(fill, name)))
@@ -114,6 +118,40 @@ def _extent(log: ClimateLog, logged_h: float, light_logged: bool) -> list[str]:
         missed = "the seasons" if logged_h > 0.95 * HOURS["week"] else "even a whole week"
         found.append(f"The record holds {everyday_time(logged_h)}, so it does not cover {missed}.")
     return found
+
+
+def _light_sampling(log: ClimateLog, at: Array, hours: Array, lux: Array) -> list[str]:
+    """Light follows the clock and the week, so readings that favour some hours or days give a wrong dose."""
+    if not lux.any() or log.span_h < 0.95 * HOURS["day"]:
+        return []
+    if (step := float(np.median(hours))) > _COARSEST_LIGHT_H:
+        return [
+            f"Light readings {everyday_time(step)} apart cannot follow a day's light, so the years may be far "
+            "off. Log at a fixed interval of an hour or less, and not on change."
+        ]
+    part = (at % 24 // _COARSEST_LIGHT_H).astype(int)
+    logged, dose = (np.bincount(part, w, int(24 / _COARSEST_LIGHT_H)) for w in (hours, hours * lux))
+    steps, unread = np.diff(at), np.ones(24 * 7, bool)
+    for first, last in zip(*_unbroken(at, steps > log.gap_after_h), strict=True):
+        unread[np.arange(int(first), min(int(last), int(first) + 24 * 7) + 1) % (24 * 7)] = False
+    no_hour = unread.reshape(7, 24).all(axis=0).sum() >= 2 or logged.min() < logged.max() / 4
+    if no_hour or (log.span_h > 1.5 * HOURS["week"] and unread.sum() >= 20):
+        yearly = format_number(dose.sum() / log.span_h * HOURS["year"] / 1e6)
+        return [
+            f"The same {'hours of the day' if no_hour else 'days of the week'} keep missing from the record and are "
+            "taken to be as bright as the rest, so the years may be far off. If they were dark, the light is about "
+            f"{yearly} Mlx·h a year. Log day and night at a fixed interval."
+        ]
+    if abs(np.mean(dose / logged) * logged.sum() / dose.sum() - 1) > _UNEVEN_LIGHT:
+        return [
+            "Some hours of the day are logged more than others, so the years may be far off. Log whole days."
+        ]
+    return []
+
+
+def _unbroken(at: Array, gap: Array) -> tuple[Array, Array]:
+    """When each stretch between gaps starts, and when it ends."""
+    return at[np.r_[True, gap]], at[np.r_[gap, True]]
 
 
 def _span(values: Array) -> str:
