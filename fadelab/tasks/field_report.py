@@ -15,7 +15,7 @@ from fadelab.studies.field.covariance import NAMES
 from fadelab.studies.field.forecast import FirstPassage
 from fadelab.studies.field.result import FieldFit, FieldOptions
 from fadelab.studies.field.series import FieldSeries, generating_maps
-from fadelab.studies.field.study import Outlook, basis, from_damage, has_memory
+from fadelab.studies.field.study import Outlook, basis, forecast_doubt, from_damage, has_memory
 
 Rows = tuple[Sequence[str], list[Row]]
 EXPORT_SUFFIXES = (".npz", ".csv", ".tsv", ".xlsx")
@@ -79,6 +79,8 @@ def _counted(value: float, things: str, digits: int) -> str:
 
 def motion_sentence(series: FieldSeries, fit: FieldFit) -> str:
     moving = fit.propagation
+    if doubt := forecast_doubt(series, fit):
+        return doubt
     if fit.shortfall:
         return "The model misses the growth at the worst spots, so trust neither its spread nor its forecast."
     if from_damage(series):
@@ -86,7 +88,7 @@ def motion_sentence(series: FieldSeries, fit: FieldFit) -> str:
     if not moving.moves:
         return "The maps show no clear drift or spread."
     if has_memory(series, fit):
-        return "The model does not describe these maps well, so its drift and spread are not to be trusted."
+        return "The model does not describe these maps well, so trust neither its spread nor its forecast."
     size, length = (series.cell_mm, "mm") if series.cell_mm else (1.0, "cells")
     spread = _counted(size * math.sqrt(series.step * max(moving.spread)), length, 2)
     interval = _counted(series.step, series.time_words, 3)
@@ -117,7 +119,10 @@ def passage_sentence(series: FieldSeries, passage: FirstPassage) -> str:
     region = {"": "middle", "upper": "top", "lower": "bottom"}.get(region, region)
     place = f"at the {region} (row {cell[0] + 1}, column {cell[1] + 1})"
     if passage.already:
-        return f"{limit} had already been reached at {at(passage.times[0])} {unit}, {place}."
+        reached = f"{limit} had already been reached at {at(passage.times[0])} {unit}, {place}."
+        if series.values[-1][cell] < passage.limit:
+            return f"{reached} But the last map is below it there, so check for glare, a shadow or noise."
+        return reached
     early, middle, late = map(passage.quantile, (0.05, 0.5, 0.95))
     if math.isinf(middle):
         share = format_number(100 * passage.chance, 2)

@@ -11,12 +11,13 @@ from fadelab.model.arrays import Array
 from fadelab.progress import Progress, silent
 from fadelab.studies.field.covariance import covariance, torus_spectrum
 from fadelab.studies.field.propagation import Convolution
-from fadelab.studies.field.result import FieldFit
+from fadelab.studies.field.result import Course, FieldFit
 from fadelab.studies.field.series import Covariate, FieldSeries
 from fadelab.studies.field.simulate import generated
 
 _LONGEST_LAG = 48
 _MOST_SIDE = 1024
+_OTHER_PACE = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,42 @@ def shortfall(series: FieldSeries, covariates: Sequence[Covariate], fit: FieldFi
     grown = float((last - series.values[0])[worst].mean())
     by_chance = 4 * np.sqrt((fit.theta[0] + fit.nugget) * steps.sum())
     return missed / grown if grown > 0 and missed > max(by_chance, grown / 4) else 0.0
+
+
+def course(series: FieldSeries, covariates: Sequence[Covariate], fit: FieldFit) -> Course:
+    """How the worst cells depart from the model's course by more than chance, if they do.
+
+    They `jump` if one interval's unexplained change is over half their damage. Otherwise their growth in the last
+    interval is set against the forecast for as long again, under the same conditions.
+    """
+    last, steps = series.values[-1].astype(float), np.diff(series.times)
+    worst = last >= np.quantile(last, 0.99)
+    by_chance = 4 * np.sqrt((fit.theta[0] + fit.nugget) * steps)
+    missed = np.sqrt(steps) * residuals(series, covariates, fit)[:, worst].mean(axis=1)
+    grown = float((last - series.values[0])[worst].mean())
+    if grown > 0 and ((np.abs(missed) > np.maximum(by_chance, grown / 2)) & (steps < steps.sum() / 3)).any():
+        return "jump"
+    both = last + series.values[-2]  # being picked on one map alone would look like growth
+    worst = both >= np.quantile(both, 0.99)
+    move = Convolution(fit.propagation.kernel(series.step, series.shape), series.shape)
+    fresh = series.step / steps[-1] * generated(covariates, np.array(fit.beta), *series.times[-2:])
+    ahead, count = last, int(np.clip(round(steps[-1] / series.step), 1, 50))
+    for _ in range(count):
+        ahead = move(ahead) + fresh
+    coming = (ahead - last)[worst].mean() * steps[-1] / (count * series.step)
+    lately, before = (
+        float((series.values[k] - series.values[k - 1])[worst].mean() / steps[k]) for k in (-1, -2)
+    )
+    # Growth that was slowing already may go on slowing as much.
+    slowing = np.clip(lately / before, 0, 1) ** (2 * steps[-1] / steps[-2:].sum()) if before > 0 else 1.0
+    lately *= steps[-1]
+    usual = grown * steps[-1] / steps.sum()
+    stalled = usual > by_chance[-1] and lately < usual / 10 and coming - lately > usual / 4
+    if (stalled or coming - lately > by_chance[-1]) and coming > max(0, _OTHER_PACE * lately):
+        return "slower"
+    if slowing * lately - coming > by_chance[-1] and slowing * lately > max(0, _OTHER_PACE * coming):
+        return "faster"
+    return ""
 
 
 def robust_variogram(maps: Array, progress: Progress = silent) -> tuple[Array, Array]:

@@ -8,6 +8,8 @@ from fadelab.model.stored import stored
 from fadelab.studies.field.covariance import Kind
 from fadelab.studies.field.propagation import Propagation
 
+Course = Literal["", "jump", "slower", "faster"]
+
 
 @stored("field_options")
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class FieldFit:
 
     `errors` are the standard errors of (λ, v1, v2, ρ1, ρ2, θ…, nugget, β…), NaN for what was not estimated.
     `rate_covariance` is that of (λ, β…). `distances` and `memory` are as in `likelihood.Evaluation`, and
-    `shortfall` as in `diagnostics.shortfall`.
+    `shortfall` and `course` as in `diagnostics`.
     """
 
     covariance: Kind
@@ -54,6 +56,7 @@ class FieldFit:
     exact: bool
     warnings: tuple[str, ...] = ()
     shortfall: float = 0.0
+    course: Course = ""
 
     @property
     def aic(self) -> float:

@@ -12,7 +12,7 @@ from fadelab.model.units import JND_DELTA_E
 from fadelab.progress import Progress, part, silent
 from fadelab.studies.field import forecast
 from fadelab.studies.field.covariance import NAMES
-from fadelab.studies.field.diagnostics import shortfall
+from fadelab.studies.field.diagnostics import course, shortfall
 from fadelab.studies.field.fit import fit_field
 from fadelab.studies.field.result import FieldFit, FieldOptions
 from fadelab.studies.field.series import FieldSeries, generating_maps
@@ -23,6 +23,12 @@ MEMORY_LIMIT = 0.1
 _UNEVEN_SCATTER = 3.0
 _DAMAGED_BORDER = 0.7
 _UNEVEN_STEPS = 3.0
+_FEW_IMAGES = 4
+_COURSES = {
+    "jump": "Most of the worst damage came in one interval, as from an accident or a bad photo",
+    "slower": "The worst spots have lately grown far slower than the forecast has them grow",
+    "faster": "The worst spots have lately grown far faster than the forecast has them grow",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +59,12 @@ def study_field(
     )
     covariates = generating_maps(series, options.uniform)
     return tuple(
-        replace(fit, warnings=fit.warnings + missing, shortfall=shortfall(series, covariates, fit))
+        replace(
+            fit,
+            warnings=fit.warnings + missing,
+            shortfall=shortfall(series, covariates, fit),
+            course=course(series, covariates, fit),
+        )
         for fit in sorted(fits, key=lambda fit: fit.aic)
     )
 
@@ -104,22 +115,42 @@ def has_memory(series: FieldSeries, fit: FieldFit) -> bool:
     return abs(fit.memory) > max(MEMORY_LIMIT, 4 / np.sqrt(series.values[1:].size))
 
 
+def forecast_doubt(series: FieldSeries, fit: FieldFit) -> str:
+    """Why the course of the maps over time rules out a forecast; empty if it does not."""
+    reason = _COURSES.get(fit.course)
+    if (time := _erratic_time(series, fit)) is not None and fit.course != "jump":
+        reason = (
+            f"The change up to time {time:.4g} is unlike the others, as from a shadow, glare or other light"
+        )
+    return f"{reason}, so do not rely on the forecast." if reason else ""
+
+
+def _erratic_time(series: FieldSeries, fit: FieldFit) -> float | None:
+    erratic = fit.distances.max() > _UNEVEN_SCATTER * np.median(fit.distances)
+    return float(series.times[fit.distances.argmax() + 1]) if erratic else None
+
+
 def basis(series: FieldSeries, fit: FieldFit, forecasting: bool) -> Basis:
     notes = [*series.warnings, *fit.warnings, *_cautions(series, fit)]
     if forecasting:
         notes.append("The forecast assumes that conditions stay as they last were.")
+        if series.picture is not None and len(series.times) <= _FEW_IMAGES:
+            notes.append(
+                f"{len(series.times)} images are too few to show a bad photo or a poor fit, so the limit may come "
+                "well outside the forecast's range. Add more dates."
+            )
     if series.simulated:
         return Basis("illustrative", ("Illustrative: the maps are simulated.", *notes))
     return Basis("extrapolated" if forecasting else "measured", tuple(notes))
 
 
 def _cautions(series: FieldSeries, fit: FieldFit) -> Sequence[str]:
-    notes = []
-    if fit.shortfall:
+    notes = [doubt] if (doubt := forecast_doubt(series, fit)) else []
+    if fit.shortfall and fit.course not in ("jump", "slower"):
         notes.append(
             f"The model takes {100 * min(fit.shortfall, 1):.0f} % of the growth at the worst spots for chance, so the "
-            "limit will come sooner than forecast. Improve the map of where damage arises, or take it "
-            "from the damage."
+            "limit will come sooner than forecast if they keep growing. Improve the map of where damage arises, "
+            "or take it from the damage."
         )
     if from_damage(series):
         notes.append(
@@ -132,8 +163,8 @@ def _cautions(series: FieldSeries, fit: FieldFit) -> Sequence[str]:
             "load a map of where it arises."
             if fit.memory > 0
             else "Much of the change between maps is noise of the camera or the alignment, which the model takes for "
-            "damage. It then overstates spread and decay, and reaches a limit too early. Use coarser cells, or "
-            "maps further apart."
+            "damage. It then overstates spread and decay, and may reach a limit far too early or too late. Use "
+            "coarser cells, or maps further apart."
         )
     elif not series.covariates:
         notes.append(
@@ -151,8 +182,7 @@ def _cautions(series: FieldSeries, fit: FieldFit) -> Sequence[str]:
             "The damage reaches the edge of the grid, beyond which the model assumes none. Unless that is the "
             "edge of the print, the spread comes out too small."
         )
-    if fit.distances.max() > _UNEVEN_SCATTER * np.median(fit.distances):
-        time = series.times[fit.distances.argmax() + 1]
+    if (time := _erratic_time(series, fit)) is not None:
         notes.append(f"The change up to time {time:.4g} is far more erratic than the others; check that map.")
     steps = np.diff(series.times)
     if fit.propagation.moves and steps.max() > _UNEVEN_STEPS * steps.min():
