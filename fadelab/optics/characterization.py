@@ -10,6 +10,7 @@ from fadelab.model.print_model import Correction, DotGain, Primary, PrintModel
 from fadelab.model.states import INK_NAMES, INKS, PAPER, STATES, demichel
 from fadelab.model.stored import stored
 from fadelab.optics.chart import Chart, Patches, prepare
+from fadelab.optics.chart_doubts import ink_doubts, misread_limit, misses, solid_doubts
 from fadelab.optics.colorimetry import delta_e00, spectra_to_lab
 from fadelab.optics.core_fit import LARGEST_N, Core, fit_core, missing_states
 from fadelab.optics.correction_fit import Smoothing, choose_smoothing, fit_correction
@@ -21,8 +22,6 @@ FOLDS = 5
 ROUGH_DELTA_E, USELESS_DELTA_E = 2.0, 10.0
 """Mean held-out errors above which a model is warned of, and refused."""
 
-_MISREAD = 6
-"""A patch counts for less when its residual is more than this many times the median."""
 _LEAST_SUPPORT = 0.05
 _ENOUGH_TO_JUDGE = 10
 """With fewer halftones than this, leaving some out says little about the model fitted to all."""
@@ -58,10 +57,11 @@ def characterize(
     predicted = _cross_validate(patches, core, smoothing, part(progress, 0.4, 1))
     bands = patches.wavelengths_nm
     held_out = delta_e00(spectra_to_lab(predicted, bands), spectra_to_lab(patches.reflectance, bands))
-    misses = (np.sqrt(predicted) - np.sqrt(patches.reflectance))[~patches.solid & (patches.weight == 1)]
-    error = float(np.sqrt(np.mean(misses**2))) if misses.size else _UNTESTED_ERROR
+    apart = (np.sqrt(predicted) - np.sqrt(patches.reflectance))[~patches.solid & (patches.weight == 1)]
+    error = float(np.sqrt(np.mean(apart**2))) if apart.size else _UNTESTED_ERROR
     error = max(error, _UNTESTED_ERROR / 2) if assumed else error
     warnings = _solid_notes(estimated, assumed) + _cautions(patches, core, held_out)
+    warnings = ink_doubts(patches, core) + solid_doubts(patches, lambda _: progress(1)) + warnings
     spectral = chart.reflectance is not None
     if not spectral:
         warnings.append(
@@ -85,9 +85,8 @@ def predict_chart(model: PrintModel, chart: Chart) -> Array:
 
 
 def _discounting_misreads(patches: Patches, core: Core) -> Patches:
-    misses = np.cbrt(np.maximum(core.roots(patches.nominal), 0) ** core.n) - np.cbrt(patches.reflectance)
-    sizes = np.sqrt(np.mean(misses**2 * patches.band_weights(), axis=1))
-    limit = max(_MISREAD * np.median(sizes[~patches.solid]), 0.02) if not patches.solid.all() else 1.0
+    sizes = misses(patches, core)
+    limit = misread_limit(patches, sizes)
     return replace(patches, weight=(limit / np.maximum(sizes, limit)) ** 6)
 
 

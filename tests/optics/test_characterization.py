@@ -166,3 +166,19 @@ def test_images_stay_float32_and_absent_inks_cover_nothing(rng):
 def test_a_mistyped_dot_gain_is_refused(fields):
     with pytest.raises(InputError):
         DotGain(ink="C").changed(**fields)
+
+
+def test_a_misread_solid_is_named_although_the_halftones_around_it_miss(rng):
+    chart = printed(chart_values(rng, 200))
+    row = int(np.flatnonzero((chart.nominal == [1, 0, 0, 0]).all(axis=1))[0])
+    chart.reflectance[row] = 0.7 * chart.reflectance[row] + 0.3 * press_spectra(np.zeros((1, 4)))[0]
+    assert any(f"solid C in row {row + 1} looks misread" in note for note in characterize(chart).warnings)
+
+
+def test_ink_columns_in_another_order_or_reversed_are_noticed(fit, rng):
+    chart = printed(chart_values(rng, 60))
+    swapped = characterize(replace(chart, nominal=chart.nominal[:, [3, 0, 1, 2]]))
+    assert "C looks black, M looks cyan, Y looks magenta, K looks yellow" in swapped.warnings[0]
+    assert not any("look" in note for note in fit.warnings)
+    with pytest.raises(UnsupportedAnswerError, match="not the other way"):
+        characterize(replace(chart, nominal=1 - chart.nominal))
