@@ -20,6 +20,7 @@ from fadelab.optics.paper_colours import absolute_lab, matched_to, paper_relativ
 from fadelab.optics.patch_colours import ColourCoverages, coverages_of, likely_inks, unclipped
 from fadelab.progress import Progress, part, silent
 from fadelab.tasks.patch_views import PAPER, PatchView, PhotoView, photo_views
+from fadelab.tasks.photo_doubts import check_not_turned, darkened, mislabelled
 
 UNSETTLED_SIGMA = 0.1
 """A reading with a state less certain than this gives no coverages."""
@@ -44,13 +45,13 @@ def measure_patches(
         stage = part(progress, k / len(series), (k + 1) / len(series))
         reader = reader or _PatchReader(photo, grid, model or builtin_print_model(), stage)
         coverages, labels = reader.read(photo, stage)
-        found.append((coverages.states, coverages.sigma, coverages.rms))
+        found.append((coverages.states, coverages.sigma, coverages.rms, coverages.colours))
         maps += [DotMap(k, photo.patches[patch].box, states) for patch, states in labels.items()]
         outlines.append(photo.outlines)
         lab.append(absolute_lab(reader.model, coverages.colours * photo.paper))
         notes += photo.warnings
     assert reader is not None
-    states, sigma, rms = (np.array(each) for each in zip(*found, strict=True))
+    states, sigma, rms, colours = (np.array(each) for each in zip(*found, strict=True))
     unsettled = sigma.max(axis=2) > UNSETTLED_SIGMA
     states[unsettled] = np.nan
     readings = PatchReadings(
@@ -68,6 +69,7 @@ def measure_patches(
         reader.inks_seen or model not in (None, *map(builtin_print_model, _BUILT_IN_INKS)),
         series.simulated,
     )
+    notes += _mistakes(readings, grid, colours, model or builtin_print_model())
     notes += _cautions(readings, grid, rms, reader.model, model is None, reference)
     return replace(readings, warnings=tuple(dict.fromkeys(notes)))
 
@@ -179,6 +181,23 @@ def _listed(names: Sequence[str], which: ArrayLike) -> str:
     return ", ".join(picked[:10]) + (f" and {len(picked) - 10} more" if len(picked) > 10 else "")
 
 
+def _mistakes(readings: PatchReadings, grid: PatchGrid, colours: Array, model: PrintModel) -> list[str]:
+    check_not_turned(model, colours, grid, readings)
+    notes = []
+    if (unlike := mislabelled(model, colours, grid)).any():
+        notes.append(
+            f"In {readings.photos[0]}, the colour of {_listed(readings.names, unlike)} is far from that of the "
+            "inks given. Check the inks, and which way up the sheet lies."
+        )
+    if (darker := darkened(model, colours, readings.times)).any():
+        notes.append(
+            f"In {_listed(readings.photos, darker.any(axis=1))}, some patches are darker than in an earlier "
+            f"photo: {_listed(readings.names, darker.any(axis=0))}. Unless the ink has spread, check the times, "
+            "and that the photos show one sheet, in focus, without glare and with the same camera settings."
+        )
+    return notes
+
+
 def _cautions(
     readings: PatchReadings, grid: PatchGrid, rms: Array, model: PrintModel, built_in: bool, reference: str
 ) -> list[str]:
@@ -197,8 +216,9 @@ def _cautions(
             "The inks of {} were guessed from the first photo; check them.",
         ),
         (
-            np.any((rms > _POOR_LAB) & settled, axis=0),
-            "No mixture of the inks matches the colour of {}, so those coverages are doubtful.",
+            np.any(rms > _POOR_LAB, axis=0),
+            "No mixture of the inks matches the colour of {}, so those coverages are doubtful. Check the inks, "
+            "the times, and that the grid lies on the same patches in every photo.",
         ),
         (
             by_colour & mixed & settled.any(axis=0),

@@ -135,3 +135,31 @@ def test_bad_options_are_explained(cli, files, options, words):
     finished = cli("photos", *files, *options)
     assert finished.code == 2
     assert words in finished.err
+
+
+def sheet_photos(rng, period, kept=(1, 0.8)):
+    pictures = [halftone_sheet(MODEL, TINTS * share, 2, 144, period)[0] for share in kept]
+    series = photographed(pictures, HAND_HELD, rng)
+    return series, replace(locate_grid(series.scans[0]), labels=LABELS)
+
+
+def test_photos_in_the_wrong_order_are_warned_of_in_the_run(target, readings):
+    assert not any("darker" in note or "far from" in note for note in readings.warnings)
+    series = replace(target[0], scans=target[0].scans[::-1])
+    run = readings_run(measure_patches(series, locate_grid(series.scans[0])), "lab")
+    assert any("darker than in an earlier photo" in note for note in run.warnings)
+    assert any("No mixture of the inks" in note for note in run.warnings)
+
+
+def test_a_plain_grid_that_was_turned_is_refused(rng):
+    series, grid = sheet_photos(rng, 3.0)
+    first, second = series.scans
+    turned = replace(second, pixels=np.ascontiguousarray(second.pixels[::-1, ::-1]))
+    with pytest.raises(UnsupportedAnswerError, match="another way up"):
+        measure_patches(replace(series, scans=(first, turned)), grid)
+
+
+def test_dots_labelled_with_another_ink_are_warned_of(rng):
+    series, grid = sheet_photos(rng, 16.0, kept=(1.4,))
+    found = measure_patches(series, replace(grid, labels=("M", "C", "CM", "CMY")))
+    assert any("colour of A1, A2 is far from" in note for note in found.warnings)
