@@ -77,7 +77,8 @@ class Room:
                 f"{log.name} has {counted(len(gaps), 'gap')}, {format_number(np.diff(gaps).sum())} hours in all, "
                 f"the first after {log.moment(gaps[0, 0]):%Y-%m-%d %H:%M}."
             )
-        return replace(log, warnings=tuple(dict.fromkeys([*fault_notes(log), *warnings])))
+        faults = tuple(fault_notes(log))
+        return replace(log, warnings=tuple(dict.fromkeys([*faults, *warnings])), faults=faults)
 
 
 def is_logger(table: Table) -> bool:

@@ -39,8 +39,7 @@ def log_exposure(log: ClimateLog, fill: Scenario = MUSEUM, replaced: Collection[
     if not logged_h:
         raise InputError(f"{log.name} has no two complete readings in a row; export a longer record")
     hours = hours[kept]
-    if "lux" in series:
-        notes += _light_sampling(log, log.hours[kept], hours, series["lux"][kept])
+    sampling = _light_sampling(log, log.hours[kept], hours, series["lux"][kept]) if "lux" in series else []
     period = np.unique((np.cumsum(hours) - hours / 2) // 24, return_inverse=True)[1]
     temp_c, rh_pct, lux = (
         series[name][kept] if name in series else np.full(len(hours), float(getattr(fill, name)))
@@ -67,10 +66,12 @@ def log_exposure(log: ClimateLog, fill: Scenario = MUSEUM, replaced: Collection[
             *_filled(log, series, fill),
             *_extent(log, logged_h, "lux" in series),
             *notes,
+            *sampling,
             *log.warnings,
         ),
         sources=(log.source,) if log.source else (),
         simulated=log.simulated,
+        doubts=(*sampling, *log.faults),
     )
 
 

@@ -69,6 +69,11 @@ def dose_words(dose_mlxh: float) -> str:
 
 def answer(life: Life) -> str:
     """The dose first, then the time with the scenario that it assumes."""
+    doubtful = life.question.follows_scenario and life.question.exposure.doubts
+    return _outcome(life) + " The logger's record is doubtful; read the notes." * bool(doubtful)
+
+
+def _outcome(life: Life) -> str:
     question = life.question
     where = _where(question)
     if life.limiting is None:

@@ -39,7 +39,8 @@ def assess(profile: Profile, conditions: Conditions | None, time: float = 0.0) -
             if dark := _unmeasured_dark(profile, exposure):  # it takes the place of the fit's own note
                 notes = [note for note in notes if not note.startswith(_NO_DARK)]
             beyond += dark + _unsafe_laws(profile, exposure) + _outside_tested(profile, exposure.since_new)
-            notes += exposure.assumptions
+            doubts += exposure.doubts
+            notes += [note for note in exposure.assumptions if note not in doubts]
             if exposure.lamp and exposure.lamp.assumption:
                 notes.append(exposure.lamp.assumption)
             if exposure.simulated:

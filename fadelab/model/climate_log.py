@@ -29,6 +29,8 @@ class ClimateLog:
     source: str = ""
     simulated: bool = False
     warnings: tuple[str, ...] = ()
+    faults: tuple[str, ...] = ()
+    """Those of the warnings that tell of a faulty record."""
 
     def __len__(self) -> int:
         return len(self.hours)

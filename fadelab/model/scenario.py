@@ -84,6 +84,8 @@ class Exposure:
     stages: tuple[Stage, ...] = ()
     sources: tuple[str, ...] = ()
     simulated: bool = False
+    doubts: tuple[str, ...] = ()
+    """Those of the assumptions that say why the record may give a wrong life."""
 
     def __post_init__(self) -> None:
         _check("lux", self.light_klux * 1000)

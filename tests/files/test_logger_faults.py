@@ -8,7 +8,11 @@ import pytest
 from fadelab.errors import InputError
 from fadelab.files.logger import read_logger
 from fadelab.lifetime.climate import log_exposure
+from fadelab.lifetime.estimate import estimate_life
+from fadelab.lifetime.question import LifeQuestion
+from fadelab.lifetime.wording import answer
 from tests.files.writing import saved
+from tests.lifetime.cases import magenta
 
 HOURS = np.arange(0, 28 * 24, 0.5)
 DAY, ROW = HOURS // 24, np.arange(len(HOURS))
@@ -69,3 +73,12 @@ def test_pasted_exports_must_have_the_same_columns(tmp_path):
     assert len(notes(tmp_path, export(DAY < 14) + export(DAY >= 14))) == 1
     with pytest.raises(InputError, match="headings start again"):
         notes(tmp_path, export(DAY < 14) + export(DAY >= 14, headings="Temp (°C),RH (%),Light (fc)"))
+
+
+@pytest.mark.parametrize("words", ["stuck sensor", "days of the week", None])
+def test_a_doubtful_record_is_named_in_the_answer_and_leads_the_notes(tmp_path, words):
+    exposure = log_exposure(read_logger(saved(tmp_path, export(**MISHAPS.get(words, {})))))
+    life = estimate_life(LifeQuestion(magenta(light=1.0), (0, 1, 0, 0), exposure))
+    assert ("doubtful" in answer(life)) == bool(words)
+    assert life.basis.warnings[0].startswith("Illustrative")
+    assert not words or words in life.basis.warnings[1]

@@ -30,7 +30,7 @@ from fadelab.model.image_series import ImageSeries
 from fadelab.studies.field.forecast import usual_ahead
 from fadelab.studies.field.result import FieldFit, FieldOptions, MapOptions
 from fadelab.studies.field.series import FieldSeries, checked
-from fadelab.studies.field.study import Outlook, basis, look_ahead, study_field, usual_limit
+from fadelab.studies.field.study import Outlook, basis, forecast_doubt, look_ahead, study_field, usual_limit
 from fadelab.tasks import field_maps, field_report
 from fadelab.tasks.image_series import read_image_series
 
@@ -372,7 +372,9 @@ class FieldPage(Workspace):
         self.passage.show_passage(self.series, passage)
         if self.series and passage:
             fits = self.document[keys.FIELD_FITS]
-            doubt = "Too hopeful; do not rely on it. " * bool(
-                fits and fits[0].shortfall and not passage.already
-            )
+            doubt = ""
+            if fits and forecast_doubt(self.series, fits[0]):
+                doubt = "Do not rely on it. "
+            elif fits and fits[0].shortfall and not passage.already:
+                doubt = "Too hopeful; do not rely on it. "
             self.headline.setText(doubt + field_report.passage_sentence(self.series, passage))
