@@ -55,6 +55,11 @@ def doubts(
             "The independent likelihood treats repeated readings of a specimen as unrelated, so its intervals are too "
             "narrow; the exact likelihood allows for them."
         )
+    if candidate.sharing != "shared" and data.shared_errors > 1:
+        notes.append(
+            "The states of one reading share their errors, so the intervals of the overprints' rates may be up to "
+            f"{np.sqrt(data.shared_errors):.2g} times too narrow."
+        )
     if spread.widened > 1:
         notes.append(
             "Specimens differ from one another more than the model allows, so the intervals are widened "

@@ -91,6 +91,15 @@ class Observations:
         return len(self.row) == len(self.start)
 
     @cached_property
+    def shared_errors(self) -> int:
+        """The most values of one reading that may share one error, which the likelihood takes as unrelated.
+
+        States with standard errors were worked out together from one spectrum or photo.
+        """
+        together = self.amounts.sigma is not None and not self.amounts.totals
+        return int((self.slot >= 0).sum(axis=1).max()) if together else 1
+
+    @cached_property
     def interval(self) -> float:
         """The usual time since a specimen's reading before."""
         since = np.diff(self.time, prepend=0.0)

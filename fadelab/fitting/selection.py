@@ -49,8 +49,9 @@ def rate_error(solution: Solution, address: str, part: Part) -> float:
     return float(np.sqrt(((rows @ solution.covariance_along_basis) * rows).sum(axis=1).min()))
 
 
-def likelihood_ratio_p(plain: Solution, rich: Solution) -> float:
-    gain = 2 * (rich.log_likelihood - plain.log_likelihood)
+def likelihood_ratio_p(plain: Solution, rich: Solution, repeats: int = 1) -> float:
+    """`repeats` is how many times over the likelihood may have counted the evidence."""
+    gain = 2 * (rich.log_likelihood - plain.log_likelihood) / repeats
     return float(chdtrc(max(rich.parameters - plain.parameters, 1), max(gain, 0.0)))
 
 
@@ -104,7 +105,7 @@ class Selector:
         own = replace(candidate, sharing="rates") if candidate == shared else candidate
         if "rates" not in self.sharings or not (self._allowed(shared) and self._allowed(own)):
             return np.nan
-        return likelihood_ratio_p(self._fit(shared, best), self._fit(own, best))
+        return likelihood_ratio_p(self._fit(shared, best), self._fit(own, best), self.data.shared_errors)
 
     def _layout(self, candidate: Candidate) -> Layout:
         if candidate not in self._layouts:
@@ -183,7 +184,8 @@ class Selector:
                 continue
             if self._allowed(candidate):
                 found.append(self._fit(candidate, found[-1] if value == "laws" and found else best))
-        return _plainest(found or [best], MARGIN, each=choice == "law")
+        repeats = self.data.shared_errors if choice == "sharing" else 1
+        return _plainest(found or [best], MARGIN, choice == "law", repeats)
 
     def _reconsider_stress(self, best: Solution) -> Solution:
         """The first choice was made with shared rates, whose misfit can hide the difference."""
@@ -253,12 +255,13 @@ def _fading_inks(solution: Solution) -> set[str]:
     }
 
 
-def _plainest(solutions: Sequence[Solution], margin: float, each: bool = False) -> Solution:
+def _plainest(solutions: Sequence[Solution], margin: float, each: bool = False, repeats: int = 1) -> Solution:
     """The first that no other beats by `margin`, or with `each` by that much for each parameter it adds to a law."""
     usable = [solution for solution in solutions if solution.converged] or list(solutions)
     best = usable[0]
     for other in usable[1:]:
         added = max(1, (other.parameters - best.parameters) // len(other.layout.laws)) if each else 1
-        if other.aic < best.aic - margin * added:
+        overcounted = 2 * (other.log_likelihood - best.log_likelihood) * (1 - 1 / repeats)
+        if other.aic + overcounted < best.aic - margin * added:
             best = other
     return best
