@@ -25,6 +25,7 @@ _KINDS: dict[str, ReadingKind] = {
     "response": "response",
 }
 _STRESSES = ("temp_c", "rh_pct", "light_klux")
+_MOST_CAUTIONS = 20
 
 
 def read_run(paths: Paths, options: ReadOptions = AUTOMATIC, progress: Progress = silent) -> Run:
@@ -62,6 +63,7 @@ def run_from(series: Series) -> Run:
         columns = band_names(series.wavelengths_nm)
     else:
         columns = LAB_COLUMNS if field == "lab" else series.labels[field]
+    cautions = [caution for part in series.parts for caution in part.table.cautions]
     return Run(
         name=series.name,
         time_unit=series.time_unit,
@@ -79,7 +81,7 @@ def run_from(series: Series) -> Run:
         sigma=fields.get(f"sigma_{field}"),
         source=series.sources[0],
         simulated=series.simulated,
-        warnings=series.warnings,
+        warnings=tuple(dict.fromkeys([*cautions, *series.warnings])),
     )
 
 
@@ -159,4 +161,5 @@ def write_run(run: Run, path: Path, inputs: Iterable[Path | str | None] = ()) ->
     if run.sigma is not None:
         columns |= zip((f"sigma_{name}" for name in run.columns), run.sigma.T, strict=True)
     notes = ["Simulated data, not measurements"] if run.simulated else []
+    notes += [f"Caution: {warning}" for warning in run.warnings[:_MOST_CAUTIONS]]
     write_table(path, list(columns), zip(*columns.values(), strict=True), notes, inputs)

@@ -25,6 +25,7 @@ LIMIT_MB = 100
 LARGEST_NUMBER = 1e100
 _SAMPLE_ROWS = 100
 _NOTE_SHEETS = ("notes", "info")
+_CAUTION = re.compile(r"(?:# ?)?Caution: (.+)")
 
 
 class Table:
@@ -58,7 +59,13 @@ class Table:
 
     @property
     def simulated(self) -> bool:
-        return any(re.search(r"(?<!not )\bsimulated\b(?! (day|sun))", line.lower()) for line in self.title)
+        lines = (line.lower() for line in self.title if not _CAUTION.match(line))
+        return any(re.search(r"(?<!not )\bsimulated\b(?! (day|sun))", line) for line in lines)
+
+    @property
+    def cautions(self) -> list[str]:
+        """The title lines that begin with `Caution:`, as a saved run table has them."""
+        return [found[1] for line in self.title if (found := _CAUTION.match(line))]
 
     def label(self, column: int) -> str:
         return self.headings[column] or f"column {column + 1}"

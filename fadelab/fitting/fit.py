@@ -22,6 +22,7 @@ from fadelab.fitting.selection import Selection, Selector
 from fadelab.fitting.to_profile import fading_laws, uncertainty
 from fadelab.fitting.wording import describe, listed, rule_words
 from fadelab.model.arrays import Array
+from fadelab.model.basis import ILLUSTRATIVE
 from fadelab.model.evidence import Provenance, Tested
 from fadelab.model.profile import Profile
 from fadelab.model.run import Run
@@ -61,7 +62,9 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
     readings = _readings(run, amounts, best)
     warnings = (*run.warnings, *amounts.warnings, *remarks(run, best, readings), *paper.warnings)
     imposed = listed([rule_words(rule) for rule in options.constraints] or [""])
+    stand_ins = [note for note in run.warnings if note.startswith(ILLUSTRATIVE) and not run.simulated]
     assumptions = (
+        *stand_ins,
         *doubts(run, included, selection, spread, readings),
         *[f"The fit was held to {imposed}, which the intervals take as known."] * bool(imposed),
         *_unrecorded(run, best, model.inks if model else "".join(INKS)),
@@ -72,7 +75,7 @@ def fit_run(run: Run, options: FitOptions | None = None, progress: Progress = si
     profile = Profile(
         name=f"Fit of {run.name}",
         description=f"Fitted to {len(data.row):,} {'simulated ' * run.simulated}readings.",
-        basis="illustrative" if run.simulated else "measured",
+        basis="illustrative" if run.simulated or stand_ins else "measured",
         assumptions=assumptions,
         time_unit=run.time_unit or "week",
         clock=candidate.clock,

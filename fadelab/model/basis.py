@@ -16,6 +16,8 @@ UNRELIABLE = "a life may lie far outside its interval"
 """The words by which a note of a fit marks a failed check."""
 STOPPED_SHORT = "Fading changes pace"
 """How a note begins that matters only beyond the test."""
+ILLUSTRATIVE = "Illustrative: "
+"""How the note begins that says why a result is illustrative."""
 _NO_DARK = "The test does not measure dark fading"
 
 
@@ -61,10 +63,11 @@ def assess(profile: Profile, conditions: Conditions | None, time: float = 0.0) -
         notes.append(f"Not observed, so assumed from the single inks: {', '.join(assumed)}.")
     warnings = (*doubts, *beyond, *notes)
     if profile.provenance and profile.provenance.simulated:
-        return Basis("illustrative", ("Illustrative: the profile rests on simulated data.", *warnings))
+        return Basis("illustrative", (f"{ILLUSTRATIVE}the profile rests on simulated data.", *warnings))
     if profile.basis == "illustrative":
-        first = "Illustrative: the profile's rates were not measured on this material."
-        return Basis("illustrative", (first, *warnings))
+        first = f"{ILLUSTRATIVE}the profile's rates were not measured on this material."
+        first = next((note for note in warnings if note.startswith(ILLUSTRATIVE)), first)
+        return Basis("illustrative", tuple(dict.fromkeys((first, *warnings))))
     return Basis("extrapolated" if beyond or assumes else "measured", warnings)
 
 

@@ -8,7 +8,7 @@ from fadelab.errors import InputError, UnsupportedAnswerError
 from fadelab.fitting.amounts import first_rows, occasions, sample_numbers
 from fadelab.fitting.colour import from_colours
 from fadelab.model.arrays import Array
-from fadelab.model.basis import Basis
+from fadelab.model.basis import ILLUSTRATIVE, Basis
 from fadelab.model.measurements import Measurements
 from fadelab.model.print_model import PrintModel
 from fadelab.model.profile import Profile
@@ -114,6 +114,8 @@ def coverage_run(measurements: Measurements, coverages: Coverages) -> Run:
             "coverages. Use a print model fitted to a chart of this material, or fit the readings as they are."
         )
     notes = [*coverages.basis.warnings]
+    if coverages.basis.kind == "illustrative":
+        notes[0] = ILLUSTRATIVE + notes[0][0].lower() + notes[0][1:]
     if not found.sufficient.all():
         notes.append(f"Readings left out for having too few values: {np.sum(~found.sufficient):,}.")
     present = np.flatnonzero(np.any(found.states > 0, axis=0))

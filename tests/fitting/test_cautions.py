@@ -128,3 +128,54 @@ def test_conditions_in_another_unit_are_told_first(column, written, heading):
     first = fit_run(replace(run, **{column: written(getattr(run, column))})).profile.assumptions[0]
     assert "every life is wrong" in first
     assert heading in first
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx"])
+def test_illustrative_coverages_give_an_illustrative_profile_through_a_file(tmp_path, suffix):
+    warnings = ("Illustrative: the inks, from a simulated chart, stand in.", "Poor; 9 of 50, at 20 °C.")
+    write_run(replace(chamber_test(), warnings=warnings), tmp_path / f"run.{suffix}")
+    run = read_run(tmp_path / f"run.{suffix}")
+    assert (run.warnings, run.simulated) == (warnings, False)
+    result = fit_run(run)
+    basis = assess(result.profile, MUSEUM)
+    assert (basis.kind, basis.warnings[0], warnings[1] in result.warnings) == (
+        "illustrative",
+        warnings[0],
+        True,
+    )
+
+
+def overprint_test(seed, faster):
+    """Red patches whose states all move with one error, as when the inversion can hardly tell M from MY."""
+    rng, time = np.random.default_rng(seed), np.tile(np.array(WEEKS, float), 3)
+    m, y, red = np.exp(-0.05 * time), np.exp(-0.03 * time), np.exp(-(0.05 * faster + 0.03) * time)
+    left_m, left_y = (
+        0.03 * (m - red) / (0.05 * faster - 0.02),
+        y - red,
+    )
+    printed = np.repeat(["M", "Y", "MY"], len(WEEKS))
+    values = np.select(
+        [(printed == inks)[:, None] for inks in ("M", "Y", "MY")],
+        [np.c_[0 * m, m, 0 * m], np.c_[0 * y, 0 * y, y], np.c_[red, left_m, left_y]],
+    )
+    signs = np.array([{"M": (0, 1, 0), "Y": (0, 0, 1), "MY": (1, -1, -1)}[inks] for inks in printed])
+    values = 0.9 * values + signs * rng.normal(0, 0.004, (len(time), 1))
+    names = tuple(printed.tolist())
+    return Run(
+        "red",
+        "week",
+        names,
+        time,
+        "coverage",
+        ("MY", "M", "Y"),
+        values,
+        printed=names,
+        sigma=0.004 * signs**2,
+    )
+
+
+def test_errors_that_states_share_do_not_pass_for_catalytic_fading():
+    assert sum(fit_run(overprint_test(seed, 1.0)).catalytic_p < 0.05 for seed in range(60)) <= 3
+    real = fit_run(overprint_test(0, 1.5))
+    assert real.choices.catalytic
+    assert "share their errors" in " ".join(real.warnings)
