@@ -271,4 +271,6 @@ def test_day_effects_are_offered_without_a_second_rig(spread, offered):
 
 def test_constraints_travel_with_the_profile():
     options = FitOptions("power", constraints=(Constraint("M.M.gamma", fixed=0.5),))
-    assert "held to M.M.gamma = 0.5," in " ".join(fit_run(simulated(POWER), options).profile.assumptions)
+    misfit, held = fit_run(simulated(POWER), options).profile.assumptions[:2]
+    assert "does not follow the fitted curve" in misfit  # the true power is 0.75
+    assert "held to M.M.gamma = 0.5," in held
