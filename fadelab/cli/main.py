@@ -43,6 +43,8 @@ COMMANDS = {
     "self-test": "check this installation",
 }
 _MAY_BE_THOUSANDS = ("--lux", "--time", "--times", "--ahead", "--width-mm", "--budget-years", "--pixel-um")
+_FREE_LISTS_OF_TIMES = ("predict", "plan", "blocks")
+"""The other commands take one time for each image, so a miscount is refused."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -97,11 +99,7 @@ def _doubts(arguments: Sequence[str]) -> list[str]:
                 f"In {flag}, {match[0]} was read as {float(match[0]):g}. "
                 f"If {match[0].replace('.', '')} is meant, leave out the point."
             )
-        listed = flag == "--times" and arguments[0] in (
-            "predict",
-            "plan",
-            "blocks",
-        )  # elsewhere, one an image
+        listed = flag == "--times" and arguments[0] in _FREE_LISTS_OF_TIMES
         if listed and (match := re.fullmatch(r"(\d+),(\d|\d[1-9]|\d{3})\s*[a-zA-Z]*", value)):
             one = match[1] + match[2] if len(match[2]) == 3 and int(match[1]) else f"{match[1]}.{match[2]}"
             notes.append(f"--times {value} was read as two times. If one is meant, write it like {one}.")

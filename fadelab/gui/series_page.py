@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QMenu
 
 from fadelab.gui.document import Key
 from fadelab.gui.widgets import dialogs
-from fadelab.gui.widgets.controls import Button, Form, button, row, set_quietly, spin
+from fadelab.gui.widgets.controls import Button, Form, button, row
+from fadelab.gui.widgets.fields import set_quietly, spin
 from fadelab.gui.widgets.messages import EmptyState
 from fadelab.gui.widgets.series_table import SeriesTable
 from fadelab.gui.workspace import Context, Workspace

@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QCheckBox
 
 from fadelab.files.profile import builtin_profile_names, load_profile
 from fadelab.fitting.image_result import ImageFitOptions
-from fadelab.gui.widgets.controls import Choice, Form, set_quietly, spin
+from fadelab.gui.widgets.controls import Choice, Form
+from fadelab.gui.widgets.fields import set_quietly, spin
 from fadelab.model.profile import Profile
 
 

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout
 from fadelab.gui.document import SCENARIOS_KEPT, Document
 from fadelab.gui.life.keys import BUDGET, BUDGET_VISIBLE, REPORT_BUDGET
 from fadelab.gui.life.results import AnsweringPage, BasisBox, fill_table
-from fadelab.gui.widgets.controls import Choice, Form, button, column, label, row, set_quietly, spin
+from fadelab.gui.widgets.controls import Choice, Form, button, column, label, row
+from fadelab.gui.widgets.fields import set_quietly, spin
 from fadelab.gui.widgets.table import Table
 from fadelab.gui.workspace import Context
 from fadelab.lifetime import wording

@@ -12,7 +12,8 @@ from fadelab.gui.document import CONDITIONS
 from fadelab.gui.life.dialog import LifeDialog
 from fadelab.gui.life.keys import adopt_stand_in
 from fadelab.gui.widgets import dialogs
-from fadelab.gui.widgets.controls import Choice, Form, button, label, row, spin
+from fadelab.gui.widgets.controls import Choice, Form, button, label, row
+from fadelab.gui.widgets.fields import spin
 from fadelab.gui.widgets.file_preview import without_flags
 from fadelab.gui.workspace import Workspace
 from fadelab.lifetime import stand_in

@@ -9,7 +9,8 @@ from fadelab.files.endpoints import forget_endpoints, save_endpoints, saved_endp
 from fadelab.gui.life.dialog import LifeDialog
 from fadelab.gui.life.keys import ENDPOINTS, HORIZON
 from fadelab.gui.widgets import dialogs
-from fadelab.gui.widgets.controls import Form, button, spin
+from fadelab.gui.widgets.controls import Form, button
+from fadelab.gui.widgets.fields import spin
 from fadelab.gui.workspace import Workspace
 from fadelab.lifetime import endpoints as sets
 from fadelab.lifetime.endpoints import KINDS, Endpoints

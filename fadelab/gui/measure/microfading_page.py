@@ -18,7 +18,8 @@ from fadelab.gui.measure.import_microfading import MicrofadingDialog
 from fadelab.gui.measure.microfading_keys import JND, OWN_BLUE_WOOLS, RUNS, SHOWN
 from fadelab.gui.theme import SERIES_COLOURS
 from fadelab.gui.widgets import dialogs
-from fadelab.gui.widgets.controls import Choice, Form, button, label, row, set_quietly, side_panel, spin
+from fadelab.gui.widgets.controls import Choice, Form, button, label, row, side_panel
+from fadelab.gui.widgets.fields import set_quietly, spin
 from fadelab.gui.widgets.file_preview import without_flags
 from fadelab.gui.widgets.messages import BasisNote, EmptyState
 from fadelab.gui.widgets.plot import Plot

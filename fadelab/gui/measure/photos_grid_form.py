@@ -8,7 +8,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit
 
 from fadelab.errors import InputError
-from fadelab.gui.widgets.controls import Choice, Form, button, label, row, set_quietly, spin
+from fadelab.gui.widgets.controls import Choice, Form, button, label, row
+from fadelab.gui.widgets.fields import set_quietly, spin
 from fadelab.model.patch_photos import PatchGrid, patch_label
 
 _EDGE = 0.5

@@ -7,17 +7,8 @@ from PySide6.QtWidgets import QCheckBox
 from fadelab.errors import FadeLabError, InputError
 from fadelab.gui.plan.keys import VALUES, planning_profile
 from fadelab.gui.plan.step import Step, hint
-from fadelab.gui.widgets.controls import (
-    Form,
-    NumberEdit,
-    button,
-    column,
-    label,
-    row,
-    set_quietly,
-    side_panel,
-    spin,
-)
+from fadelab.gui.widgets.controls import Form, button, column, label, row, side_panel
+from fadelab.gui.widgets.fields import NumberEdit, set_quietly, spin
 from fadelab.gui.widgets.pickers import ProfilePicker
 from fadelab.gui.widgets.table import Table
 from fadelab.gui.workspace import Workspace

@@ -7,8 +7,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from fadelab.errors import InputError
-from fadelab.gui.widgets.controls import LineEdit, button, label, row, set_quietly, spin
+from fadelab.gui.widgets.controls import button, label, row
 from fadelab.gui.widgets.entry import number_text, read_times, refuse, tell
+from fadelab.gui.widgets.fields import LineEdit, set_quietly, spin
 from fadelab.gui.widgets.table import Table
 from fadelab.model.units import convert_time
 from fadelab.planning.request import MOST_RUNS, MOST_SAMPLES, STRESS_LIMITS, STRESSES, Plan, PlannedRun

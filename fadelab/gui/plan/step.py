@@ -17,7 +17,8 @@ from PySide6.QtWidgets import (
 
 from fadelab.errors import FadeLabError
 from fadelab.gui.plan.keys import INPUTS, OPTIONS
-from fadelab.gui.widgets.controls import column, label, row, set_quietly
+from fadelab.gui.widgets.controls import column, label, row
+from fadelab.gui.widgets.fields import set_quietly
 from fadelab.gui.workspace import Workspace
 from fadelab.planning.request import PlanOptions
 

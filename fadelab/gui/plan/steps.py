@@ -10,7 +10,8 @@ from fadelab.errors import FadeLabError
 from fadelab.gui.document import RUN
 from fadelab.gui.plan.keys import DONE
 from fadelab.gui.plan.step import Step, hint
-from fadelab.gui.widgets.controls import Form, button, column, label, row, side_panel, spin
+from fadelab.gui.widgets.controls import Form, button, column, label, row, side_panel
+from fadelab.gui.widgets.fields import spin
 from fadelab.gui.widgets.pickers import ScenarioPicker
 from fadelab.gui.widgets.plot import Plot
 from fadelab.gui.workspace import Workspace

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QMenu, QWidget
 from fadelab.gui.document import SCAN, Document
 from fadelab.gui.preview.canvas import Canvas
 from fadelab.gui.preview.keys import SETTINGS
-from fadelab.gui.widgets.controls import Button, Choice, Form, button, label, set_quietly, spin
+from fadelab.gui.widgets.controls import Button, Choice, Form, button, label
+from fadelab.gui.widgets.fields import set_quietly, spin
 from fadelab.model.states import INK_NAMES, PAPER, STATES
 from fadelab.optics.cie import LIGHTS
 from fadelab.tasks.viewing import CHANGE, PRINT

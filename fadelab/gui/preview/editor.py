@@ -8,20 +8,9 @@ from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from fadelab.errors import InputError
 from fadelab.gui.document import PROFILE, Document
-from fadelab.gui.widgets.controls import (
-    Button,
-    Choice,
-    Form,
-    LineEdit,
-    NumberEdit,
-    button,
-    label,
-    row,
-    set_quietly,
-    side_panel,
-    spin,
-)
+from fadelab.gui.widgets.controls import Button, Choice, Form, button, label, row, side_panel
 from fadelab.gui.widgets.entry import number_text, read_number, refuse
+from fadelab.gui.widgets.fields import LineEdit, NumberEdit, set_quietly, spin
 from fadelab.gui.widgets.messages import Banner
 from fadelab.model.editing import Process, edited, faster, with_process, with_stress_law
 from fadelab.model.profile import Diffusion, Fading, Fibres, Paper, Profile

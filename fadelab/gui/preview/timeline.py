@@ -7,7 +7,8 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QProxyStyle, QSlider, QStyle, QWidget
 
-from fadelab.gui.widgets.controls import Choice, NumberEdit, button, label, row
+from fadelab.gui.widgets.controls import Choice, button, label, row
+from fadelab.gui.widgets.fields import NumberEdit
 from fadelab.model.units import UNIT_WORDS, format_number
 from fadelab.tasks.sequences import share_at, time_at
 

@@ -7,7 +7,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox
 
 from fadelab.errors import InputError
-from fadelab.gui.widgets.controls import Choice, Form, NumberEdit, row
+from fadelab.gui.widgets.controls import Choice, Form, row
+from fadelab.gui.widgets.fields import NumberEdit
 from fadelab.studies.field.covariance import NAMES
 from fadelab.studies.field.propagation import Propagation
 from fadelab.studies.field.result import FieldOptions, MapOptions

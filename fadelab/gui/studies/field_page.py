@@ -20,7 +20,8 @@ from fadelab.gui.studies.field_maps_view import MapsView, PassageView
 from fadelab.gui.studies.field_painter import CovariateEditor
 from fadelab.gui.studies.reading import TABLE_PATTERNS, read_asking
 from fadelab.gui.widgets import dialogs
-from fadelab.gui.widgets.controls import Form, NumberEdit, button, column, label, row, side_panel
+from fadelab.gui.widgets.controls import Form, button, column, label, row, side_panel
+from fadelab.gui.widgets.fields import NumberEdit
 from fadelab.gui.widgets.messages import BasisNote, EmptyState
 from fadelab.gui.widgets.saving import save_in_background
 from fadelab.gui.widgets.series_table import SeriesTable

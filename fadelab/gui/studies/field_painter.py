@@ -6,7 +6,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QGraphicsEllipseItem, QHBoxLayout, QWidget
 
-from fadelab.gui.widgets.controls import Choice, Form, NumberEdit, button, label, row, side_panel, spin
+from fadelab.gui.widgets.controls import Choice, Form, button, label, row, side_panel
+from fadelab.gui.widgets.fields import NumberEdit, spin
 from fadelab.gui.widgets.picture import Picture
 from fadelab.model.arrays import Array
 from fadelab.studies.field.series import Covariate, FieldSeries

@@ -14,17 +14,8 @@ from fadelab.gui.document import PROFILE, RUN
 from fadelab.gui.measure.import_dialog import import_run
 from fadelab.gui.studies.reciprocity_keys import OPTIONS, READINGS
 from fadelab.gui.widgets import dialogs
-from fadelab.gui.widgets.controls import (
-    Choice,
-    Form,
-    button,
-    column,
-    label,
-    row,
-    set_quietly,
-    side_panel,
-    spin,
-)
+from fadelab.gui.widgets.controls import Choice, Form, button, column, label, row, side_panel
+from fadelab.gui.widgets.fields import set_quietly, spin
 from fadelab.gui.widgets.messages import BasisNote, EmptyState
 from fadelab.gui.widgets.plot import Plot
 from fadelab.gui.widgets.table import Table

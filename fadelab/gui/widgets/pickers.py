@@ -17,7 +17,8 @@ from fadelab.gui.document import (
     SCENARIOS_KEPT,
     Document,
 )
-from fadelab.gui.widgets.controls import Choice, Form, button, label, row, set_quietly, spin
+from fadelab.gui.widgets.controls import Choice, Form, button, label, row
+from fadelab.gui.widgets.fields import set_quietly, spin
 from fadelab.model.profile import Profile
 from fadelab.model.scenario import SCENARIOS, Conditions, Scenario
 
